@@ -23,6 +23,7 @@ class Network:
     distances: Floats | None = None
     times: Floats | None = None
     time_per_distance: float = 1.0  # gives the times where there is no matrix of them
+    decimals: int | None = None  # to which each straight line is rounded, as some benchmarks ask
 
     def distance(self, origins: Integers, destinations: Integers) -> Floats:
         """The length of each leg; the two arguments broadcast."""
@@ -38,7 +39,8 @@ class Network:
             straight = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1.0)))
         else:
             straight = np.sqrt(across * across + up * up)
-        return np.asarray(straight * self.detour_factor)
+        length = np.asarray(straight * self.detour_factor)
+        return length if self.decimals is None else np.round(length, self.decimals)
 
     def time(self, origins: Integers, destinations: Integers) -> Floats:
         """The travel time of each leg; the two arguments broadcast."""
