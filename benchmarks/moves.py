@@ -18,8 +18,8 @@ from solver.kernels.jit import kernel
 from solver.kernels.problem import Problem, build_problem, new_archive
 from solver.kernels.published.move import Scratch, draw_visit
 from solver.kernels.published.neighbourhoods import NEIGHBOURHOODS, evaluate
+from solver.kernels.published.state import State
 from solver.kernels.published.walk import Goal, Walk
-from solver.kernels.state import State
 
 DRAWS_A_CALL = 100_000
 

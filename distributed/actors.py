@@ -27,10 +27,8 @@ def caller(board: Handle) -> Callable[[Offer], Reply]:
 
 
 class ArchiveActor(Board):
-    def __init__(
-        self, fewest_visits: int, most_visits: int, days: int, root: Handle = None
-    ) -> None:
-        super().__init__(Archive(fewest_visits, most_visits, days), root and caller(root))
+    def __init__(self, shape: tuple[int, int, int, int], root: Handle = None) -> None:
+        super().__init__(Archive(*shape), root and caller(root))
 
 
 class Greeting(NamedTuple):
@@ -48,11 +46,11 @@ class Worker:
         address = ray.util.get_node_ip_address()  # type: ignore[no-untyped-call]
         return node, address, (*installed_version(),)
 
-    def is_compiled(self, algorithm: Algorithm) -> bool:
+    def is_compiled(self, algorithm: Algorithm, problem: Problem) -> bool:
         # Imported late, since the archive actor shares this module and has no use for numba.
-        from solver.running.searcher import is_compiled
+        from solver.running.compiling import is_compiled
 
-        return is_compiled(algorithm)
+        return is_compiled(algorithm, problem)
 
     def prepare(
         self, problem: Problem, algorithm: Algorithm, board: Handle, name: str

@@ -180,7 +180,8 @@ class Coordinator:
                 f"and this one has {installed_version()}. Install the same on every node.",
             )
             return
-        seat.state, seat.call = "checking", seat.actor.is_compiled.remote(self._job.algorithm)
+        seat.state = "checking"
+        seat.call = seat.actor.is_compiled.remote(self._job.algorithm, self._problem)
 
     def _refuse(self, seat: Seat, reason: str) -> None:
         if not self._begun:

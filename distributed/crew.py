@@ -8,7 +8,7 @@ from typing import Any, Literal
 import ray
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from solver.kernels.problem import visit_range
+from solver.kernels.problem import archive_shape
 from solver.running.ledger import Job
 
 from .actors import ArchiveActor, Handle, Worker
@@ -40,7 +40,7 @@ class Seat:
 class Crew:
     def __init__(self, job: Job) -> None:
         self._job, self.seats = job, list[Seat]()
-        self._shape = (*visit_range(job.instance, job.rules), job.instance.days)
+        self._shape = archive_shape(job.instance, job.rules)
         self._home = ray.get_runtime_context().get_node_id()
         self._boards: dict[str, Handle] = {}
         self._cores: dict[str, int] = {}
@@ -93,7 +93,7 @@ class Crew:
 
     def _new_board(self, node: str, root: Handle) -> Handle:
         place = NodeAffinitySchedulingStrategy(node, soft=False)
-        return _Archive.options(scheduling_strategy=place).remote(*self._shape, root)
+        return _Archive.options(scheduling_strategy=place).remote(self._shape, root)
 
 
 def _kill(actor: Handle) -> None:

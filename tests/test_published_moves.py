@@ -20,8 +20,8 @@ from solver.kernels.published.neighbourhoods import (
     evaluate,
     split_overfull,
 )
+from solver.kernels.published.state import write_tour
 from solver.kernels.published.walk import Walk
-from solver.kernels.state import write_tour
 from solver.model.checker import check
 from solver.model.instance import Instance
 from solver.model.network import Network

@@ -1,14 +1,13 @@
 """How kernels are compiled and cached."""
 
-import hashlib
+import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 
-from solver.caches import writable_cache
+from solver.kernels.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,25 +15,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 whole = cast(Callable[[Any], int], np.int64)
 
 
-def _source_hash() -> str:
-    # numba notices a change only in a kernel's own file, not in the files of what it calls.
-    kernels = Path(__file__).parent
-    borrowed = [kernels.parent / "model" / name for name in ("archive.py", "plan.py")]
-    digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(kernels.rglob("*.py")) + borrowed:
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
-
-
-CACHE_FOLDER = writable_cache(f"kernels/{_source_hash()}")
-
-
 def _compile(function: Function, **options: Any) -> Function:
     # Without numba's runtime there is no reference counting, and a kernel cannot allocate.
     options |= {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
     decorate = numba.njit(**options)
+    inner = re.fullmatch(r"solver\.kernels\.(\w+)\.\w+", function.__module__)
+    folder = cache_folder(inner[1] if inner else "")
     # The folder is read when a function is decorated; other users of numba keep their own.
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_FOLDER)  # type: ignore[attr-defined]
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
     try:
         return cast(Function, decorate(function))
     finally:

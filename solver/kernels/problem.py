@@ -82,10 +82,21 @@ def build_problem(instance: Instance, rules: Rules) -> Problem:
     )
 
 
+def build_name(problem: Problem) -> str:
+    """Names the build of the kernels that this problem needs."""
+    return "plain"
+
+
 def visit_range(instance: Instance, rules: Rules) -> tuple[int, int]:
     """Bounds on the visits of any plan."""
     customers = _customers(instance, rules)[0][1:]
     return int(customers["min_visits"].sum()), int(customers["max_visits"].sum())
+
+
+def archive_shape(instance: Instance, rules: Rules) -> tuple[int, int, int, int]:
+    """The arguments of an `Archive` for this instance."""
+    fewest, most = visit_range(instance, rules)
+    return fewest, most, int(instance.days), most
 
 
 def new_archive(problem: Problem) -> Archive:

@@ -1,4 +1,4 @@
-"""The best plan known for each visit count."""
+"""The best plan known for each level of service. See `service` for scores, `objective` for costs."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -8,22 +8,26 @@ import numpy as np
 from solver.model.arrays import Floats, Integers
 from solver.model.plan import Plan, Tour
 
-# Beyond either limit neighbouring visit counts share a slot, which bounds memory and file sizes.
+# Beyond these limits neighbouring scores share a slot, which bounds memory and file sizes.
 MAX_SLOTS = 4096
 MAX_STORED_STOPS = 24_000_000
+# Weighted scores lie unevenly, and a tiny instance can afford the slots to tell them all apart.
+TINY_VISITS, MAX_TINY_SLOTS = 48, 2**17
 
 
 class Slots(NamedTuple):
     """The archive's arrays, which kernels write to directly.
 
-    A slot keeps the shortest plan among its visit counts. One more slot, the last, keeps the
-    plan with the most visits, which a shared slot could lose to a shorter neighbour.
+    A slot keeps the cheapest plan among its scores. One more slot, the last, keeps the plan with
+    the highest score, which a shared slot could lose to a cheaper neighbour.
     """
 
-    fewest_visits: int
-    counts_per_slot: int
-    distance: Floats  # infinity in an empty slot
+    lowest_score: int
+    scores_per_slot: int
+    score: Integers  # below `lowest_score` in an empty slot
+    cost: Floats  # infinity in an empty slot
     visits: Integers
+    distance: Floats
     length: Integers  # of the tour
     tours: Tour  # [slot, entry]
     fresh: Integers  # 1 where a kernel has written since `take_fresh`
@@ -32,19 +36,26 @@ class Slots(NamedTuple):
 class Archive:
     """Merging is a minimum under a total order, so the order of offers is irrelevant."""
 
-    def __init__(self, fewest_visits: int, most_visits: int, days: int) -> None:
-        counts = most_visits - fewest_visits + 1
-        affordable = min(MAX_SLOTS, max(16, MAX_STORED_STOPS // most_visits))
-        counts_per_slot = -(-counts // affordable)
-        size = -(-counts // counts_per_slot) + 1
+    def __init__(
+        self, lowest_score: int, highest_score: int, days: int, most_visits: int | None = None
+    ) -> None:
+        """`most_visits` is needed where the score is not the number of visits."""
+        most_visits = max(highest_score if most_visits is None else most_visits, 1)
+        scores = highest_score - lowest_score + 1
+        most_slots = MAX_TINY_SLOTS if most_visits <= TINY_VISITS else MAX_SLOTS
+        affordable = min(most_slots, max(16, MAX_STORED_STOPS // most_visits))
+        scores_per_slot = -(-scores // affordable)
+        size = -(-scores // scores_per_slot) + 1
         self.slots = Slots(
-            fewest_visits,
-            counts_per_slot,
-            distance=np.full(size, np.inf),
+            lowest_score,
+            scores_per_slot,
+            score=np.full(size, lowest_score - 1, np.int64),
+            cost=np.full(size, np.inf),
             visits=np.zeros(size, np.int64),
+            distance=np.full(size, np.inf),
             length=np.zeros(size, np.int64),
-            # Room for a route a visit; pages that are never written cost no memory.
-            tours=np.zeros((size, 2 * most_visits + days), np.int16),
+            # Room for a tip and a route a visit; pages that are never written cost no memory.
+            tours=np.zeros((size, 3 * most_visits + days), np.int16),
             fresh=np.zeros(size, np.int64),
         )
 
@@ -63,33 +74,36 @@ class Archive:
         return [self.plan(slot) for slot in fresh]
 
     def clear(self) -> None:
-        self.slots.distance[:] = np.inf
-        self.slots.visits[:] = self.slots.length[:] = self.slots.fresh[:] = 0
+        slots = self.slots
+        slots.cost[:] = slots.distance[:] = np.inf
+        slots.score[:] = slots.lowest_score - 1
+        slots.visits[:] = slots.length[:] = slots.fresh[:] = 0
 
     def plan(self, slot: int | np.integer) -> Plan:
         slots = self.slots
         tour = slots.tours[slot, : slots.length[slot]].copy()
-        return Plan(int(slots.visits[slot]), float(slots.distance[slot]), tour)
+        rank = int(slots.score[slot]), float(slots.cost[slot])
+        return Plan(int(slots.visits[slot]), float(slots.distance[slot]), tour, rank=rank)
 
     def plans(self) -> list[Plan]:
         """Every plan held, dominated ones too."""
         return [self.plan(slot) for slot in np.flatnonzero(self.slots.length)]
 
     def efficient_slots(self) -> Integers:
-        """The slots of the plans that no other dominates, by rising visits."""
+        """The slots of the plans that no other dominates, by rising score."""
         filled = np.flatnonzero(self.slots.length)
-        return filled[efficient(self.slots.visits[filled], self.slots.distance[filled])]
+        return filled[efficient(self.slots.score[filled], self.slots.cost[filled])]
 
     def front(self) -> list[Plan]:
-        """The plans that no other dominates, by rising visits."""
+        """The plans that no other dominates, by rising score."""
         return [self.plan(slot) for slot in self.efficient_slots()]
 
     def _place(self, plan: Plan, fresh: bool) -> bool:
         slots = self.slots
-        slot = (plan.visits - slots.fewest_visits) // slots.counts_per_slot
-        shorter = (plan.distance, -plan.visits), (slots.distance[slot], -slots.visits[slot])
-        fuller = (-plan.visits, plan.distance), (-slots.visits[-1], slots.distance[-1])
-        contests = (slot, shorter), (-1, fuller)
+        slot = (plan.score - slots.lowest_score) // slots.scores_per_slot
+        cheaper = (plan.cost, -plan.score), (slots.cost[slot], -slots.score[slot])
+        higher = (-plan.score, plan.cost), (-slots.score[-1], slots.cost[-1])
+        contests = (slot, cheaper), (-1, higher)
         won = [slot for slot, ranks in contests if self._contest(slot, plan, *ranks)]
         for slot in won:
             slots.fresh[slot] = fresh
@@ -103,15 +117,16 @@ class Archive:
             return False
         if rank == held and plan.tour.tobytes() >= self.plan(slot).tour.tobytes():
             return False
-        slots.distance[slot], slots.visits[slot] = plan.distance, plan.visits
+        slots.score[slot], slots.cost[slot] = plan.score, plan.cost
+        slots.visits[slot], slots.distance[slot] = plan.visits, plan.distance
         slots.length[slot] = len(plan.tour)
         slots.tours[slot, : len(plan.tour)] = plan.tour
         return True
 
 
-def efficient(visits: Integers, cost: Floats) -> Integers:
-    """Indices of the points that no other dominates, by rising visits, without repeats."""
-    order = np.lexsort((cost, -visits))
+def efficient(service: Integers | Floats, cost: Floats) -> Integers:
+    """Indices of the points that no other dominates, by rising service, without repeats."""
+    order = np.lexsort((cost, -service))
     cheapest_above = np.minimum.accumulate(np.concatenate(([np.inf], cost[order])))[:-1]
     # Sums of the same legs in another order differ in their last digits.
     return order[cost[order] < cheapest_above * (1 - 1e-11)][::-1]

@@ -1,4 +1,4 @@
-"""Many plans in four flat arrays, which is how they travel between processes and to disk."""
+"""Many plans in a few flat arrays, which is how they travel between processes and to disk."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,6 +15,8 @@ class Batch(NamedTuple):
     distance: Floats
     lengths: Integers
     entries: Tour  # the tours, end to end
+    score: Integers
+    cost: Floats
 
 
 def batch_of(plans: Sequence[Plan] = ()) -> Batch:
@@ -23,6 +25,8 @@ def batch_of(plans: Sequence[Plan] = ()) -> Batch:
         np.array([plan.distance for plan in plans], np.float64),
         np.array([len(plan.tour) for plan in plans], np.int64),
         _joined([plan.tour for plan in plans]),
+        np.array([plan.score for plan in plans], np.int64),
+        np.array([plan.cost for plan in plans], np.float64),
     )
 
 
@@ -33,7 +37,8 @@ def pack(archive: Archive, chosen: Integers | None = None) -> Batch:
     lengths = slots.length[chosen]
     rows = zip(chosen.tolist(), lengths.tolist(), strict=True)
     entries = _joined([slots.tours[slot, :length] for slot, length in rows])
-    return Batch(slots.visits[chosen], slots.distance[chosen], lengths, entries)
+    rank = slots.score[chosen], slots.cost[chosen]
+    return Batch(slots.visits[chosen], slots.distance[chosen], lengths, entries, *rank)
 
 
 def take_fresh_slots(archive: Archive) -> Integers:
@@ -44,32 +49,34 @@ def take_fresh_slots(archive: Archive) -> Integers:
 
 def absorb(archive: Archive, batch: Batch) -> Integers:
     """`Archive.merge` for thousands of plans a second. Returns the slots whose figures changed."""
-    slots, (visits, distance, lengths, entries) = archive.slots, batch
+    slots, (visits, distance, lengths, entries, score, cost) = archive.slots, batch
     if not len(visits):
         return np.zeros(0, np.int64)
-    held_visits, held_distance = slots.visits.copy(), slots.distance.copy()
-    slot = (visits - slots.fewest_visits) // slots.counts_per_slot
+    held_score, held_cost = slots.score.copy(), slots.cost.copy()
+    slot = (score - slots.lowest_score) // slots.scores_per_slot
     ends = np.cumsum(lengths)
 
-    plain = (distance < held_distance[slot]) & (np.bincount(slot)[slot] == 1)
+    plain = (cost < held_cost[slot]) & (np.bincount(slot)[slot] == 1)
     won = slot[plain]
+    slots.score[won], slots.cost[won] = score[plain], cost[plain]
     slots.visits[won], slots.distance[won] = visits[plain], distance[plain]
     slots.length[won], slots.fresh[won] = lengths[plain], 0
     rows = zip(won.tolist(), lengths[plain].tolist(), ends[plain].tolist(), strict=True)
     for row, length, end in rows:
         slots.tours[row, :length] = entries[end - length : end]
 
-    # Ties, rivals for one slot and the fullest plan are left to the archive's own order.
-    doubtful = (~plain & (distance <= held_distance[slot])) | (visits == visits.max())
+    # Ties, rivals for one slot and the highest score are left to the archive's own order.
+    doubtful = (~plain & (cost <= held_cost[slot])) | (score == score.max())
     archive.merge(
         Plan(
             int(visits[each]),
             float(distance[each]),
             entries[ends[each] - lengths[each] : ends[each]],
+            rank=(int(score[each]), float(cost[each])),
         )
         for each in np.flatnonzero(doubtful)
     )
-    return np.flatnonzero((slots.distance != held_distance) | (slots.visits != held_visits))
+    return np.flatnonzero((slots.cost != held_cost) | (slots.score != held_score))
 
 
 def _joined(tours: list[Tour]) -> Tour:

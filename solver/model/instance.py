@@ -6,12 +6,14 @@ from typing import Literal, TypeAlias
 from solver.model.arrays import Flags, Floats, Integers
 from solver.model.fleet import VehicleType
 from solver.model.network import Network
+from solver.model.plan import Tour
 
 MAX_CUSTOMERS = 10_000
 MAX_DAYS = 128
 
 Rules: TypeAlias = Literal["default", "paper", "classic"]
 Flow: TypeAlias = Literal["collect", "deliver"]
+Service: TypeAlias = Literal["visits", "waiting"]
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,13 @@ class Instance:
     load_per_visit: Floats | None = None  # moved by each visit, beside what has gathered
     visits_per_week: Integers | None = None  # exactly so many in days 1-7, 8-14, ...; 0 for no rule
     optional: Flags | None = None  # may have no visit at all; if it has one, all its rules bind
+    # What counts as service, and what a dispatcher asks of the days.
+    service: Service = "visits"
+    priority: Floats | None = None  # a customer's weight in the service measure
+    even_spacing: bool = False  # gaps have the least sum of squares that the other rules permit
+    same_weekdays: bool = False
+    today: Tour | None = None  # the plan that is driven now, which may break rules
+    max_changes: int | None = None  # customers whose days may differ from today's
 
     @property
     def customers(self) -> int:
@@ -144,5 +153,10 @@ class Instance:
             "a load for each visit": self.load_per_visit is not None,
             "visits per week": self.visits_per_week is not None,
             "optional customers": self.optional is not None,
+            "priorities": self.priority is not None,
+            "service=waiting": self.service == "waiting",
+            "even spacing": self.even_spacing,
+            "the same weekdays": self.same_weekdays,
+            "a limit on changes": self.max_changes is not None,
         }
         return [name for name, has in present.items() if has]

@@ -33,7 +33,17 @@ class Plan:
     visits: int
     distance: float
     tour: Tour
-    emissions: float | None = None  # given in a stored run's plans
+    emissions: float | None = None  # these two are given in a stored run's plans
+    service: float | None = None
+    rank: tuple[int, float] | None = None  # its score and cost, if not its visits and distance
+
+    @property
+    def score(self) -> int:
+        return self.visits if self.rank is None else self.rank[0]
+
+    @property
+    def cost(self) -> float:
+        return self.distance if self.rank is None else self.rank[1]
 
     @property
     def routes(self) -> list[list[list[int]]]:

@@ -79,6 +79,8 @@ def _decode(content: bytes) -> Checkpoint:
     arrays, values = decode_arrays(content, FORMAT_VERSION)
     try:
         for batch in _BATCHES:
+            arrays.setdefault(f"{batch}.score", arrays[f"{batch}.visits"])
+            arrays.setdefault(f"{batch}.cost", arrays[f"{batch}.distance"])
             values[batch] = Batch(*(arrays[f"{batch}.{name}"] for name in Batch._fields))
         return Checkpoint(trace=arrays["trace"], **values)
     except (KeyError, TypeError) as error:

@@ -6,8 +6,9 @@ from solver.errors import SolverError
 from solver.kernels.problem import build_problem
 from solver.model.archive import Archive
 from solver.model.batch import Batch, pack, take_fresh_slots
+from solver.running.compiling import is_compiled
 from solver.running.ledger import Ledger
-from solver.running.searcher import Searcher, Shift, is_compiled
+from solver.running.searcher import Searcher, Shift
 from solver.running.work import Work
 
 POST_SECONDS = 0.1
@@ -36,7 +37,7 @@ class _Direct:
 def search_alone(ledger: Ledger) -> None:
     job, channel = ledger.job, _Direct(ledger)
     problem = build_problem(job.instance, job.rules)
-    if not is_compiled(job.algorithm):
+    if not is_compiled(job.algorithm, problem):
         ledger.phase = "compiling"
     searcher = Searcher(problem, job.algorithm)
     if ledger.stop.is_set():

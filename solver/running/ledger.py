@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from solver.algorithms.protocol import Algorithm, Start
-from solver.kernels.problem import visit_range
+from solver.kernels.problem import archive_shape
 from solver.model.archive import Archive
 from solver.model.arrays import Floats
 from solver.model.batch import Batch, absorb, pack
@@ -38,7 +38,7 @@ class Job:
     parallel: int = 1  # jobs that share the cores
 
     def new_archive(self) -> Archive:
-        return Archive(*visit_range(self.instance, self.rules), self.instance.days)
+        return Archive(*archive_shape(self.instance, self.rules))
 
 
 class Ledger:

@@ -1,26 +1,20 @@
 """One process's part of a search: starts, one after another, on one archive."""
 
-import contextlib
 import itertools
-import sys
 import time
 import traceback
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from filelock import FileLock
-from llvmlite import binding
 
-from solver.algorithms.protocol import Algorithm, Clock, Search, Start
+from solver.algorithms.protocol import Algorithm, Clock, Start
 from solver.errors import SolverError
-from solver.kernels.jit import CACHE_FOLDER
 from solver.kernels.problem import Problem, new_archive
 from solver.model.archive import Archive
 from solver.model.batch import Batch, absorb, pack
+from solver.running.compiling import prepare
 from solver.running.work import Work
 
 # Under a time limit, a process that joins late, replaces another or resumes a run takes its start
@@ -65,7 +59,7 @@ class Channel(Protocol):
 
 class Searcher:
     def __init__(self, problem: Problem, algorithm: Algorithm) -> None:
-        self._search = _prepare(algorithm, problem)
+        self._search = prepare(algorithm, problem)
         self._archive = new_archive(problem)
 
     def run(self, task: Shift | Start, known: Batch, channel: Channel) -> Outcome:
@@ -73,7 +67,7 @@ class Searcher:
         archive, work, error = self._archive, Work(), None
         archive.clear()
         absorb(archive, known)
-        before = archive.slots.visits.copy(), archive.slots.distance.copy()
+        before = archive.slots.score.copy(), archive.slots.cost.copy()
         began, cpu_began = time.perf_counter(), time.process_time()
         steps = self._shift(task, work) if isinstance(task, Shift) else self._start(task, work)
         try:
@@ -88,7 +82,7 @@ class Searcher:
         work.cpu_seconds = time.process_time() - cpu_began
         if isinstance(task, Shift):
             return Outcome(channel.found(archive), work, error)
-        changed = (archive.slots.visits != before[0]) | (archive.slots.distance != before[1])
+        changed = (archive.slots.score != before[0]) | (archive.slots.cost != before[1])
         return Outcome(pack(archive, np.flatnonzero(changed)), work, error)
 
     def _shift(self, shift: Shift, work: Work) -> Iterator[None]:
@@ -121,27 +115,3 @@ def describe(error: BaseException) -> str:
     text = f"{type(error).__name__}: {error}".rstrip(": .")
     frames = traceback.extract_tb(error.__traceback__)
     return f"{text} ({frames[-1].filename}, line {frames[-1].lineno})" if frames else text
-
-
-def is_compiled(algorithm: Algorithm) -> bool:
-    return _marker(algorithm).exists()
-
-
-def _prepare(algorithm: Algorithm, problem: Problem) -> Search:
-    """On a cold cache one process of the machine compiles, and the others wait and then load."""
-    marker = _marker(algorithm)
-    if not marker.exists():
-        with FileLock(marker.with_suffix(".lock")):
-            if not marker.exists():
-                search = algorithm.prepare(problem)
-                with contextlib.suppress(OSError):
-                    marker.touch()
-                return search
-    return algorithm.prepare(problem)
-
-
-def _marker(algorithm: Algorithm) -> Path:
-    """A file that says that this algorithm's kernels are cached for this kind of machine."""
-    # numba keeps a cache apart for each installation, Python and processor; a home may be shared.
-    machine = f"{__file__} {sys.version_info[:2]} {binding.get_host_cpu_name()}"
-    return CACHE_FOLDER / f"{type(algorithm).__name__}-{zlib.crc32(machine.encode()):08x}.ready"

@@ -15,8 +15,8 @@ from solver.kernels.plus.construction import complete
 from solver.kernels.plus.sweep import estimate, sweep
 from solver.kernels.plus.workspace import new_workspace
 from solver.kernels.problem import FULL_LOAD, Problem, new_archive, short_leg, spans
+from solver.kernels.published.state import load_tour, new_state, write_tour
 from solver.kernels.random import new_generator
-from solver.kernels.state import load_tour, new_state, write_tour
 from solver.model.archive import Archive
 from solver.model.arrays import Integers
 from solver.model.plan import Tour

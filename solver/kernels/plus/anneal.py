@@ -4,10 +4,10 @@ from solver.kernels.jit import inline, kernel, whole
 from solver.kernels.plus.ruin import random_visit_day
 from solver.kernels.plus.step import step
 from solver.kernels.plus.workspace import Workspace
-from solver.kernels.pricing import fits
 from solver.kernels.problem import Problem
+from solver.kernels.published.pricing import fits
+from solver.kernels.published.state import State
 from solver.kernels.random import below, uniform
-from solver.kernels.state import State
 from solver.model.archive import Slots
 
 FEASIBLE_SHARE = 0.45

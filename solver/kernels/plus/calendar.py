@@ -10,10 +10,10 @@ from solver.kernels.jit import inline, whole
 from solver.kernels.plus.insertion import cheapest_place, list_places, load_change_price
 from solver.kernels.plus.journal import put, regap
 from solver.kernels.plus.workspace import Workspace
-from solver.kernels.pricing import Record, visit_load
 from solver.kernels.problem import Problem
+from solver.kernels.published.pricing import Record, visit_load
+from solver.kernels.published.state import ABSENT, State
 from solver.kernels.random import below
-from solver.kernels.state import ABSENT, State
 
 ENOUGH_FIRST_DAYS = 10  # on a long horizon, not every day is tried as the path's first
 

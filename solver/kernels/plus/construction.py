@@ -4,7 +4,7 @@ from solver.kernels.jit import inline, kernel
 from solver.kernels.plus.calendar import replan
 from solver.kernels.plus.workspace import Workspace
 from solver.kernels.problem import Problem
-from solver.kernels.state import ABSENT, State, days_since_visit, remove_stop, set_gap
+from solver.kernels.published.state import ABSENT, State, days_since_visit, remove_stop, set_gap
 from solver.model.arrays import Integers
 
 

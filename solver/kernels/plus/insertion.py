@@ -4,10 +4,10 @@ import numpy as np
 
 from solver.kernels.jit import inline
 from solver.kernels.plus.workspace import Workspace
-from solver.kernels.pricing import added_time, has_shift, overload, overtime
 from solver.kernels.problem import CAPACITY, Problem
+from solver.kernels.published.pricing import added_time, has_shift, overload, overtime
+from solver.kernels.published.state import ABSENT, State, spare_route
 from solver.kernels.random import below
-from solver.kernels.state import ABSENT, State, spare_route
 
 NEAR_STOPS = 8
 # Of a day with many routes only a few are tried at the depot: nearly all lead elsewhere.

@@ -2,9 +2,9 @@
 
 from solver.kernels.jit import inline, whole
 from solver.kernels.plus.workspace import Workspace
-from solver.kernels.pricing import overload, overtime
 from solver.kernels.problem import Problem
-from solver.kernels.state import State, insert_stop, remove_stop, set_gap
+from solver.kernels.published.pricing import overload, overtime
+from solver.kernels.published.state import State, insert_stop, remove_stop, set_gap
 
 PUT, TAKEN, REGAPPED = whole(0), whole(1), whole(2)
 

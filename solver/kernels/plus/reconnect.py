@@ -6,8 +6,8 @@ from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.journal import put, take
 from solver.kernels.plus.workspace import Workspace
 from solver.kernels.problem import Problem
+from solver.kernels.published.state import ABSENT, State
 from solver.kernels.random import below, uniform
-from solver.kernels.state import ABSENT, State
 
 REACH = 24  # neighbours tried as the seed's new partner
 DEPOT = whole(0)

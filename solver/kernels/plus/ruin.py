@@ -3,10 +3,10 @@
 from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.journal import take
 from solver.kernels.plus.workspace import Workspace
-from solver.kernels.pricing import visit_load
 from solver.kernels.problem import Problem
+from solver.kernels.published.pricing import visit_load
+from solver.kernels.published.state import ABSENT, State
 from solver.kernels.random import below, uniform
-from solver.kernels.state import ABSENT, State
 
 LONGEST_STRING = 10
 

@@ -3,17 +3,17 @@
 import numpy as np
 
 from solver.kernels.jit import inline, whole
-from solver.kernels.offer import offer
 from solver.kernels.plus.calendar import replan
 from solver.kernels.plus.insertion import cheapest_place, list_places
 from solver.kernels.plus.journal import put, undo
 from solver.kernels.plus.reconnect import reconnect
 from solver.kernels.plus.ruin import mark_neighbours, mark_strings, take_marked
 from solver.kernels.plus.workspace import Workspace
-from solver.kernels.pricing import visit_load
 from solver.kernels.problem import Problem
+from solver.kernels.published.offer import offer
+from solver.kernels.published.pricing import visit_load
+from solver.kernels.published.state import State, is_feasible
 from solver.kernels.random import below, uniform
-from solver.kernels.state import State, is_feasible
 from solver.model.archive import Slots
 
 WIDEST_WINDOW = 10  # days that one step reopens, which keeps long horizons cheap

@@ -3,15 +3,22 @@
 import numpy as np
 
 from solver.kernels.jit import helper, inline, kernel, whole
-from solver.kernels.offer import slot_of
 from solver.kernels.plus.anneal import anneal
 from solver.kernels.plus.insertion import cheapest_place, list_places, load_change_price
 from solver.kernels.plus.step import offer_in_turn
 from solver.kernels.plus.workspace import Workspace
-from solver.kernels.pricing import visit_load
 from solver.kernels.problem import Problem
+from solver.kernels.published.offer import slot_of
+from solver.kernels.published.pricing import visit_load
+from solver.kernels.published.state import (
+    ABSENT,
+    State,
+    days_since_visit,
+    insert_stop,
+    remove_stop,
+    set_gap,
+)
 from solver.kernels.random import below
-from solver.kernels.state import ABSENT, State, days_since_visit, insert_stop, remove_stop, set_gap
 from solver.model.archive import Slots
 
 PATIENCE = 20  # slots in a row that a sweep may fail to improve
@@ -63,7 +70,7 @@ def _miss(state: State, work: Workspace, slots: Slots) -> float:
     control, totals = work.control[0], state.totals[0]
     slot = slot_of(slots, totals.visits)
     held = slots.distance[slot] + control.visit_price * (totals.visits - slots.visits[slot])
-    return float(1 + max(totals.distance - held, 0.0) / control.edge) / slots.counts_per_slot
+    return float(1 + max(totals.distance - held, 0.0) / control.edge) / slots.scores_per_slot
 
 
 @inline

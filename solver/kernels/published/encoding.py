@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.kernels.jit import inline, kernel, whole
-from solver.kernels.pricing import added_time, fits, visit_load
 from solver.kernels.problem import Problem
 from solver.kernels.published.move import Scratch
+from solver.kernels.published.pricing import added_time, fits, visit_load
 from solver.kernels.published.profile import CHOSEN, draw_days
+from solver.kernels.published.state import ABSENT, State, clear, insert_stop, spare_route
 from solver.kernels.random import below
-from solver.kernels.state import ABSENT, State, clear, insert_stop, spare_route
 from solver.model.arrays import Flags, Integers
 
 

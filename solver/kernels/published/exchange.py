@@ -1,11 +1,11 @@
 """N1, N2 and N3: customers of one day change places."""
 
 from solver.kernels.jit import inline, whole
-from solver.kernels.pricing import has_shift, leg_time, visit_load
 from solver.kernels.problem import Problem
 from solver.kernels.published.move import Scratch, charge, draw_partner, place
+from solver.kernels.published.pricing import has_shift, leg_time, visit_load
+from solver.kernels.published.state import State
 from solver.kernels.random import below
-from solver.kernels.state import State
 
 NOBODY = -1
 

@@ -5,7 +5,6 @@ load of the customer's next visit, on another day's route.
 """
 
 from solver.kernels.jit import inline, whole
-from solver.kernels.pricing import visit_load
 from solver.kernels.problem import Problem
 from solver.kernels.published.move import (
     NEW_VISIT_NEAREST,
@@ -18,8 +17,9 @@ from solver.kernels.published.move import (
     place,
     rank_after,
 )
+from solver.kernels.published.pricing import visit_load
+from solver.kernels.published.state import ABSENT, State
 from solver.kernels.random import below
-from solver.kernels.state import ABSENT, State
 
 
 @inline

@@ -5,10 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.kernels.jit import helper, inline, whole
-from solver.kernels.pricing import added_time, fits, overload, overtime
 from solver.kernels.problem import FULL_LOAD, Problem
+from solver.kernels.published.pricing import added_time, fits, overload, overtime
+from solver.kernels.published.state import (
+    ABSENT,
+    State,
+    insert_stop,
+    remove_stop,
+    set_gap,
+    spare_route,
+)
 from solver.kernels.random import Generator, below, new_generator
-from solver.kernels.state import ABSENT, State, insert_stop, remove_stop, set_gap, spare_route
 from solver.model.arrays import Integers, Records
 
 # One insertion in so many goes beside the depot, so that routes can open.

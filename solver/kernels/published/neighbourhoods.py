@@ -1,14 +1,14 @@
 """The neighbourhoods by their numbers in the paper, and its repair of overfull routes."""
 
 from solver.kernels.jit import inline, whole
-from solver.kernels.pricing import added_time, fits, visit_load
 from solver.kernels.problem import Problem
 from solver.kernels.published.exchange import apply_exchange, evaluate_exchange
 from solver.kernels.published.frequency import apply_frequency, evaluate_frequency
 from solver.kernels.published.move import Scratch, place, settle
+from solver.kernels.published.pricing import added_time, fits, visit_load
 from solver.kernels.published.profile import apply_profile, evaluate_profile
+from solver.kernels.published.state import ABSENT, State, spare_route
 from solver.kernels.published.transfer import apply_transfer, evaluate_link, evaluate_string
-from solver.kernels.state import ABSENT, State, spare_route
 
 NEIGHBOURHOODS = 9
 # Two more serve only to repair a plan that does not fit the fleet.

@@ -1,7 +1,6 @@
 """A customer's days as a whole: random legal ones, and the move that replaces them all."""
 
 from solver.kernels.jit import helper, inline, whole
-from solver.kernels.pricing import visit_load
 from solver.kernels.problem import Problem
 from solver.kernels.published.move import (
     NEW_VISIT_NEAREST,
@@ -12,8 +11,9 @@ from solver.kernels.published.move import (
     draw_place,
     place,
 )
+from solver.kernels.published.pricing import visit_load
+from solver.kernels.published.state import ABSENT, State
 from solver.kernels.random import below
-from solver.kernels.state import ABSENT, State
 
 # The rows of `Scratch.draft`, which is indexed by day.
 CHOSEN, FEWEST, MOST, ROUTE, BEFORE = range(5)

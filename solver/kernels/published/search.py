@@ -5,8 +5,6 @@ import math
 import numpy as np
 
 from solver.kernels.jit import inline, kernel, whole
-from solver.kernels.offer import improves, offer, slot_of
-from solver.kernels.pricing import Record, fits
 from solver.kernels.problem import Problem
 from solver.kernels.published.move import Scratch, draw_visit, undo
 from solver.kernels.published.neighbourhoods import (
@@ -17,8 +15,10 @@ from solver.kernels.published.neighbourhoods import (
     evaluate,
     split_overfull,
 )
+from solver.kernels.published.offer import improves, offer, slot_of
+from solver.kernels.published.pricing import Record, fits
+from solver.kernels.published.state import ABSENT, State, is_feasible, spare_route
 from solver.kernels.random import below, uniform
-from solver.kernels.state import ABSENT, State, is_feasible, spare_route
 from solver.model.archive import Slots
 from solver.model.arrays import Records
 

@@ -1,11 +1,11 @@
 """N5 and N6: consecutive customers move to another route of their day."""
 
 from solver.kernels.jit import inline, whole
-from solver.kernels.pricing import fits, has_shift, leg_time, visit_load
 from solver.kernels.problem import Problem
 from solver.kernels.published.move import Scratch, charge, draw_place, place
+from solver.kernels.published.pricing import fits, has_shift, leg_time, visit_load
+from solver.kernels.published.state import State
 from solver.kernels.random import below
-from solver.kernels.state import State
 
 LONGEST_STRING = 5
 

@@ -19,8 +19,8 @@ from solver.kernels.published.encoding import (
 )
 from solver.kernels.published.move import new_scratch
 from solver.kernels.published.search import COURSE, DESCEND, MUTATE, REPAIR, explore
+from solver.kernels.published.state import new_state
 from solver.kernels.random import new_generator
-from solver.kernels.state import new_state
 from solver.model.archive import Archive
 
 Attempt: TypeAlias = Generator[int, None, bool]

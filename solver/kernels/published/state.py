@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.kernels.jit import helper, inline, kernel, whole
-from solver.kernels.pricing import Record, added_time, overload, overtime, visit_load
 from solver.kernels.problem import Problem
+from solver.kernels.published.pricing import Record, added_time, overload, overtime, visit_load
 from solver.model.arrays import Integers, Records
 from solver.model.plan import END_OF_DAY, END_OF_ROUTE, Tour
 

@@ -1,7 +1,7 @@
 """Offering the current plan to the archive: one comparison, unless it wins."""
 
 from solver.kernels.jit import helper, inline
-from solver.kernels.state import State, write_tour
+from solver.kernels.published.state import State, write_tour
 from solver.model.archive import Slots
 
 # A running sum must win by more than its own rounding errors.
@@ -10,8 +10,8 @@ MARGIN = 1 + 1e-9
 
 @inline
 def slot_of(slots: Slots, visits: int) -> int:
-    offset = visits - slots.fewest_visits
-    return offset if slots.counts_per_slot == 1 else offset // slots.counts_per_slot
+    offset = visits - slots.lowest_score
+    return offset if slots.scores_per_slot == 1 else offset // slots.scores_per_slot
 
 
 @inline
@@ -52,3 +52,4 @@ def _store(slots: Slots, slot: int, state: State, repeats: int) -> None:
     state.totals[0].distance = distance
     slots.distance[slot], slots.length[slot] = distance * repeats, length * repeats
     slots.visits[slot], slots.fresh[slot] = state.totals[0].visits * repeats, 1
+    slots.score[slot], slots.cost[slot] = slots.visits[slot], slots.distance[slot]

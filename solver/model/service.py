@@ -1,0 +1,52 @@
+"""Service as searches and archives count it: a whole number, the *score*, of which more is better.
+
+A visit scores `worth - impatience * gap ** 2`. In the paper's model the score is the visit count.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.model.arrays import Floats, Integers
+from solver.model.instance import Instance
+
+FINEST_WEIGHT = 2**20  # the score of the largest weight, where the weights share no unit
+
+
+class Scoring(NamedTuple):
+    worth: Integers  # by site, up to the last customer
+    impatience: Integers
+    unit: float  # the service that one point stands for; negative for `waiting`
+
+    def service(self, score: Floats | float) -> Floats:
+        return np.asarray(score * self.unit)
+
+
+def scoring_of(instance: Instance) -> Scoring:
+    weights = np.ones(instance.customers + 1) if instance.priority is None else instance.priority
+    if instance.service == "waiting" and instance.daily_demand[1:].any():
+        weights = weights * instance.daily_demand
+    points, unit = _whole_numbers(weights[1:])
+    points = np.concatenate(([0], points))
+    if instance.service == "waiting":
+        return Scoring(0 * points, points, -1 / (2 * instance.days * max(int(points.sum()), 1)))
+    return Scoring(points, 0 * points, unit)
+
+
+def is_plain_count(instance: Instance) -> bool:
+    """Whether service is the number of visits, which then names a plan."""
+    return instance.service == "visits" and instance.priority is None
+
+
+def _whole_numbers(weights: Floats) -> tuple[Integers, float]:
+    """The weights as multiples of a unit: their greatest common one, if it is not too fine."""
+    largest, parts = float(weights.max(initial=0.0)) or 1.0, 1
+    for ratio in np.unique(weights / largest).tolist():
+        parts = math.lcm(parts, Fraction(ratio).limit_denominator(FINEST_WEIGHT).denominator)
+        if parts >= FINEST_WEIGHT:
+            parts = FINEST_WEIGHT
+            break
+    points = np.maximum(np.rint(weights / largest * parts), weights > 0)
+    return points.astype(np.int64), largest / parts
