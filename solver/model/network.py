@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.model.arrays import Floats, Integers
+from solver.model.streets import Streets
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -24,6 +25,10 @@ class Network:
     times: Floats | None = None
     time_per_distance: float = 1.0  # gives the times where there is no matrix of them
     decimals: int | None = None  # to which each straight line is rounded, as some benchmarks ask
+    # For maps and exports. These change no distance, and so are no part of the problem.
+    streets: Streets | None = None
+    listed_coordinates: Floats | None = None  # the list's own x and y, where they were converted
+    crs: str = ""  # of the listed coordinates, such as EPSG:28992
 
     def distance(self, origins: Integers, destinations: Integers) -> Floats:
         """The length of each leg; the two arguments broadcast."""
