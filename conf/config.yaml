@@ -1,19 +1,11 @@
-# The defaults of `python -m solver`. `--help` explains every key.
+# How Hydra puts the settings together. `--help` explains every key, and `--cfg job` shows them.
 defaults:
-  - settings  # all keys, from the dataclass solver.settings.Settings, which also checks them
+  - settings  # every key and its default, from the dataclass solver.settings.Settings
   - algorithm: msmls_plus
   - _self_
   - experiment: null
   - override hydra/hydra_logging: none
   - override hydra/job_logging: none
-
-instance: town
-rules: default
-workers: null  # the usable cores
-seed: 1
-time_limit: null  # grows with the instance
-starts: null
-output: outputs
 
 hydra:
   job:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import pkgutil
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from importlib import resources
@@ -14,10 +15,12 @@ import yaml
 from solver.errors import InputError
 from solver.formats.planner.settings import ProblemSettings
 from solver.keys import checked_values, key, unknown_key
-from solver.model.instance import Rules
+from solver.model.instance import Rules, Service
 
 DEFAULT_ALGORITHM = "msmls_plus"
 MAX_SECONDS = 10**8
+_SHEET_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+_FOCUS = re.compile(r"(\d+(?:\.\d+)?)(?: *\.\. *(\d+(?:\.\d+)?))?")
 
 
 @dataclass(frozen=True)
@@ -77,8 +80,8 @@ class Settings:
 
     instance: str = key(
         "town",
-        "what to solve: town or city (shipped examples), a benchmark (p01 to p32, pr01 to pr10), "
-        "or the path of a spreadsheet, a YAML instance or a Cordeau file",
+        "what to solve: town, city or collection (shipped examples), a benchmark (p01 to p32, pr01 "
+        "to pr10), or the path of a spreadsheet, a YAML instance or a benchmark file",
     )
     algorithm: AlgorithmChoice = field(
         default_factory=lambda: AlgorithmChoice.of(DEFAULT_ALGORITHM),
@@ -88,6 +91,16 @@ class Settings:
         "default",
         "default: any visit days, within the fleet; paper: the same with no limit on the fleet; "
         "classic: only the visit patterns that a Cordeau file lists, which gives one plan",
+    )
+    service: Service = key(
+        "visits",
+        "the second objective. visits: their number, each weighted by its customer's priority; "
+        "waiting: the mean age in days of what is collected",
+    )
+    focus: str | None = key(
+        None,
+        "spend the budget on one stretch of the front, in the service measure: 1200 or 1000..1500 "
+        "(the whole front)",
     )
     workers: int | None = key(
         None,
@@ -110,7 +123,9 @@ class Settings:
         1,
         10**9,
     )
-    output: str = key("outputs", "the folder, or s3:// address, that collects all results")
+    output: str = key(
+        "outputs", "the folder, or s3:// address, that collects all results", commas=True
+    )
     cluster: str | None = key(
         None, "join a running Ray cluster at host:port, or auto (none: stay on this machine)"
     )
@@ -120,15 +135,26 @@ class Settings:
         False, "continue the same command's run from its checkpoint, and skip finished ones"
     )
     warm_start: str | None = key(
-        None, "begin with an earlier run's front: its run_id, latest, or its file in runs/"
+        None,
+        "begin with today's route sheet, or with an earlier run's front: its run_id, latest, or "
+        "its file in runs/",
+    )
+    max_changes: int | None = key(
+        None,
+        "most customers whose days may differ from the route sheet in warm_start (no limit)",
+        0,
+        10**9,
     )
     download_url: str | None = key(
-        None, "a mirror of the benchmarks (SOLVER_DOWNLOAD_URL, or else their source on GitHub)"
+        None,
+        "a mirror of the benchmarks (SOLVER_DOWNLOAD_URL, or else their source on GitHub)",
+        commas=True,
     )
     problem: ProblemSettings = field(default_factory=ProblemSettings)
 
     def __post_init__(self) -> None:
-        values = checked_values(Settings, {name: getattr(self, name) for name in _NAMES})
+        given = {name: getattr(self, name) for name in _NAMES}
+        values = checked_values(Settings, given | {"focus": _focus_text(self.focus)})
         values["algorithm"] = AlgorithmChoice.of(self.algorithm)
         values["problem"] = _problem(self.problem)
         values["output"] = os.path.expanduser(values["output"])
@@ -139,6 +165,26 @@ class Settings:
                 f"time_limit={self.time_limit:g} and starts={self.starts} are two budgets. "
                 "Give one, or set the other to null."
             )
+        if self.max_changes is not None and self.route_sheet is None:
+            raise InputError(
+                f"max_changes={self.max_changes} counts changes from today's routes. Name their "
+                "sheet too, as in warm_start=today.csv."
+            )
+
+    @property
+    def focus_range(self) -> tuple[float, float] | None:
+        """The lower and the upper end of `focus`; they are equal for one number."""
+        if self.focus is None:
+            return None
+        ends = [float(end) for end in self.focus.split("..")]
+        return min(ends), max(ends)
+
+    @property
+    def route_sheet(self) -> str | None:
+        """The path in `warm_start`, if that names a route sheet and not an earlier run."""
+        if self.warm_start is None or not self.warm_start.lower().endswith(_SHEET_ENDINGS):
+            return None
+        return os.path.expanduser(self.warm_start)
 
     @classmethod
     def from_mapping(cls, values: Mapping[str, Any]) -> Settings:
@@ -162,6 +208,16 @@ class Settings:
 
 
 _NAMES = tuple(each.name for each in fields(Settings))
+
+
+def _focus_text(given: object) -> str | None:
+    """From text, a number or a pair of numbers."""
+    if given is None:
+        return None
+    text = "..".join(map(str, given)) if isinstance(given, list | tuple) else str(given).strip()
+    if not _FOCUS.fullmatch(text):
+        raise InputError(f"focus={text}: focus must be a number, or a stretch such as 1000..1500.")
+    return text
 
 
 def _problem(given: object) -> ProblemSettings:

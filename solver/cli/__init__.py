@@ -5,6 +5,7 @@ COMMANDS = {
     "report": "write a web page to explore a run's front and plans",
     "export": "write one plan as route sheets or GeoJSON",
     "check": "hold a route sheet against the rules and the front",
+    "polish": "spend a whole budget on one plan: fewest vehicles, then level hours",
     "compare": "compare the algorithms in a results folder, in tables and figures",
     "fetch": "keep the benchmarks on this machine, for nodes with no network",
     "generate": "write a made-up instance of any size",

@@ -15,7 +15,7 @@ from hydra.core.override_parser.types import Quote, QuotedString
 from solver.cli import COMMANDS
 from solver.errors import InputError
 from solver.formats import catalogue
-from solver.formats.planner.settings import ProblemSettings
+from solver.formats.planner.settings import WHERE, ProblemSettings
 from solver.keys import options_of
 from solver.settings import Settings
 
@@ -25,12 +25,10 @@ _FLAGS_WITH_VALUE = {
     *("-c", "--cfg", "-p", "--package", "-i", "--info"),
     *("-cp", "--config-path", "-cn", "--config-name", "-cd", "--config-dir"),
 }
-# A comma in these is part of the value, in a sweep too.
-_NEVER_SPLIT = {
-    *("output", "download_url"),
-    *("problem.closed_days", "problem.defaults.allowed_days", "problem.header"),
-}
-_OVERRIDE = re.compile(r"~[\w.]|\+{0,2}\w[\w./@-]*=")
+_WHERE = f"problem.{WHERE}"
+_OVERRIDE = re.compile(rf"~[\w.]|\+{{0,2}}(\w[\w./@-]*|{re.escape(_WHERE)}[^=]+)=")
+# Hydra's keys are plain words, so any other heading travels as this mark and its bytes in hex.
+_HEX = "hex__"
 # These choose a file by its name, and Hydra crashes on a name that it reads as a number.
 _GROUPS = ("algorithm", "experiment")
 _NOT_A_NAME = re.compile(r"[\d.]+|true|false", re.IGNORECASE)
@@ -62,24 +60,39 @@ def for_hydra(arguments: list[str]) -> Arguments:
     return Arguments([_quoted_override(word, keys, sweep) for word in overrides], flags)
 
 
-def _text_keys(group: type, prefix: str = "") -> set[str]:
-    keys, hints = set(), get_type_hints(group)
+def as_typed(key: str) -> str:
+    """A key, or a heading in `problem.where`, as it was before `for_hydra`."""
+    return re.sub(
+        rf"\b{_HEX}((?:[0-9a-f]{{2}})+)$", lambda found: os.fsdecode(bytes.fromhex(found[1])), key
+    )
+
+
+def _text_keys(group: type, prefix: str = "") -> dict[str, bool]:
+    """The keys that hold text, and for each whether a comma is part of its value."""
+    keys, hints = {}, get_type_hints(group)
     for each in fields(group):
         if str in options_of(hints[each.name]):
-            keys.add(prefix + each.name)
+            keys[prefix + each.name] = each.metadata["commas"]
         elif prefix and hasattr(hints[each.name], "__dataclass_fields__"):
             keys |= _text_keys(hints[each.name], f"{prefix}{each.name}.")
     return keys
 
 
-def _quoted_override(word: str, text_keys: set[str], sweep: bool) -> str:
+def _quoted_override(word: str, text_keys: dict[str, bool], sweep: bool) -> str:
     written, _, value = word.partition("=")
     key = written.lstrip("+")
     if key in _GROUPS and _NOT_A_NAME.fullmatch(value):
         return f"{written}={_quoted(value)}"
-    if key not in text_keys or (_HYDRA_SYNTAX.fullmatch(value) and not _exists(value)):
+    if key.startswith(_WHERE):
+        heading = key.removeprefix(_WHERE)
+        if not re.fullmatch(r"[A-Za-z]\w*", heading, re.ASCII) or heading.startswith(_HEX):
+            heading = _HEX + os.fsencode(heading).hex()
+        written = f"++{_WHERE}{heading}"
+    elif key not in text_keys:
         return word
-    values = [value] if key in _NEVER_SPLIT else _split(value)
+    if _HYDRA_SYNTAX.fullmatch(value) and not _exists(value):
+        return f"{written}={value}"
+    values = [value] if text_keys.get(key) else _split(value)
     if len(values) > 1 and not sweep:
         if key == "instance":
             raise InputError(f"{word}: no such name or file. To run several in a sweep, add -m.")
@@ -88,14 +101,21 @@ def _quoted_override(word: str, text_keys: set[str], sweep: bool) -> str:
 
 
 def _split(value: str) -> list[str]:
-    """At commas, except those within the path of an existing file."""
+    """At commas, except those within the path of an existing file or within a YAML list."""
     pieces, values = value.split(","), []
     while pieces:
-        joins = (count for count in range(len(pieces), 1, -1) if _exists(",".join(pieces[:count])))
-        count = next(joins, 1)
-        values.append(",".join(pieces[:count]))
+        joined = {count: ",".join(pieces[:count]) for count in range(1, len(pieces) + 1)}
+        paths = [count for count, text in joined.items() if _exists(text)]
+        whole = [count for count, text in joined.items() if not _is_open_list(text)]
+        count = max(paths) if paths else min(whole, default=len(pieces))
+        values.append(joined[count])
         del pieces[:count]
     return values
+
+
+def _is_open_list(text: str) -> bool:
+    opened, closed = (sum(map(text.count, brackets)) for brackets in ("[{", "]}"))
+    return text.startswith(("[", "{")) and opened > closed
 
 
 def _exists(path: str) -> bool:

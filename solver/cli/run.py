@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import hydra
 import yaml
@@ -29,7 +29,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from solver.caches import writable_cache
-from solver.cli.arguments import for_hydra
+from solver.cli.arguments import as_typed, for_hydra
 from solver.cli.hydra_errors import reworded
 from solver.errors import InputError, SolverError
 from solver.formats.planner.settings import ProblemSettings
@@ -77,10 +77,13 @@ def main(arguments: list[str]) -> int:
 
 def _settings(config: DictConfig) -> Settings:
     try:
-        values = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+        values: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
     except OmegaConfBaseException as error:
         raise reworded(error) from None
-    return Settings.from_mapping(cast(dict[str, Any], values))
+    problem = values.get("problem")
+    if isinstance(problem, dict) and isinstance(where := problem.get("where"), dict):
+        problem["where"] = {as_typed(str(heading)): value for heading, value in where.items()}
+    return Settings.from_mapping(values)
 
 
 def _set_up() -> None:
@@ -141,7 +144,7 @@ class _Task:
         """Such as "[2/6] instance=p01 seed=2"."""
         swept = _swept(context, self.overrides)
         chosen = _by_key(context.overrides.task)
-        values = ((key, chosen[key].value()) for key in swept if key in chosen)
+        values = ((as_typed(key), chosen[key].value()) for key in swept if key in chosen)
         words = (f"{key}={v.text if isinstance(v, QuotedString) else v}" for key, v in values)
         return " ".join([f"[{context.job.num + 1}/{math.prod(swept.values())}]", *words])
 

@@ -98,7 +98,9 @@ def _assembled(
         service_time=rules.amounts("service_minutes", 0.0),
         vehicles=problem.vehicles,
         shift=problem.shift_minutes,
-        emission_factor=problem.kg_co2_per_km or DEFAULT_KG_CO2_PER_KM,
+        emission_factor=DEFAULT_KG_CO2_PER_KM
+        if problem.kg_co2_per_km is None
+        else problem.kg_co2_per_km,
         units=Units("km", "min", load_unit(sites.table, problem, rules.findings), "kg CO2"),
         ids=sites.ids,
         details={

@@ -1,158 +1,194 @@
 """The `problem.*` keys. Nothing heavy is imported here, since `--help` loads this module."""
 
-import difflib
-import math
-import os
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
-from typing import Any
+import json
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import Field, dataclass, field, fields, make_dataclass
+from typing import TYPE_CHECKING, Any, Literal
 
 from solver.errors import InputError
+from solver.formats.planner.columns import COLUMNS, Column
+from solver.keys import as_text, checked_values, key, unknown_key
 
 DEFAULT_DAYS = 7
 DEFAULT_SPEED_KMH = 30.0
 DEFAULT_DETOUR_FACTOR = 1.3
 DEFAULT_KG_CO2_PER_KM = 0.601  # docs/spreadsheets.md gives the source
+LARGEST_NUMBER = 10**15
 
 
-def _key(description: str, kind: type = str, least: float | None = None) -> Any:
-    """A key that is None until given. A number is at least `least`, or else above zero."""
-    return field(default=None, metadata={"help": description, "kind": kind, "least": least})
+def _text(description: str, commas: bool = False, path: bool = False) -> Any:
+    return key(None, description, commas=commas, path=path)
 
 
-@dataclass
-class ColumnNames:
-    """The heading of each column, where it is not a usual one."""
-
-    id: str | None = _key("heading of the column of ids")
-    lat: str | None = _key("heading of the column of latitudes")
-    lon: str | None = _key("heading of the column of longitudes")
-    x: str | None = _key("heading of the column of x coordinates")
-    y: str | None = _key("heading of the column of y coordinates")
-    daily_demand: str | None = _key("heading of the column of daily demands")
-    capacity: str | None = _key("heading of the column of customers' capacities")
-    min_visits: str | None = _key("heading of the column of fewest visits")
-    max_visits: str | None = _key("heading of the column of most visits")
-    allowed_days: str | None = _key("heading of the column of allowed days")
-    min_gap: str | None = _key("heading of the column of shortest gaps")
-    max_gap: str | None = _key("heading of the column of longest gaps")
-    service_minutes: str | None = _key("heading of the column of service minutes")
+def _number(description: str, least: float | None = None) -> Any:
+    """A number that is at least `least`, or else above zero."""
+    return key(None, description, least, LARGEST_NUMBER, positive=least is None)
 
 
-@dataclass
-class ColumnDefaults:
-    """The value for an absent column, or for an empty cell of it."""
+def _default_key(column: Column) -> tuple[str, Any, Any]:
+    description = f"{column.meaning} ({column.absent})"
+    if column.is_number:
+        kind = int if column.kind == "count" else float
+        return column.name, kind | None, _number(description, column.least)
+    if column.kind == "truth":
+        return column.name, bool | None, key(None, description)
+    return column.name, str | None, _text(description, commas=column.kind != "clock")
 
-    daily_demand: float | None = _key("what a customer gathers a day", float, 0)
-    capacity: float | None = _key("what a customer can hold (no limit)", float)
-    min_visits: int | None = _key("fewest visits to a customer in the horizon (1)", int, 1)
-    max_visits: int | None = _key("most visits to a customer in the horizon (one a day)", int, 1)
-    allowed_days: str | None = _key("days on which a customer may be visited (all open days)")
-    min_gap: int | None = _key("fewest days from one visit to the next (1)", int, 1)
-    max_gap: int | None = _key("most days from one visit to the next (the horizon)", int, 1)
-    service_minutes: float | None = _key("minutes that a stop takes (0)", float, 0)
+
+if TYPE_CHECKING:
+
+    class ColumnNames:
+        def __getattr__(self, name: str) -> str | None: ...
+
+    class ColumnDefaults:
+        def __getattr__(self, name: str) -> Any: ...
+
+else:
+    ColumnNames = make_dataclass(
+        "ColumnNames",
+        [(name, str | None, _text(f"heading of the column {name}")) for name in COLUMNS],
+    )
+    ColumnDefaults = make_dataclass(
+        "ColumnDefaults", [_default_key(each) for each in COLUMNS.values() if each.has_default]
+    )
+    ColumnNames.__module__ = ColumnDefaults.__module__ = __name__  # so that they can be pickled
+
+_GROUPS: dict[str, Any] = {"columns": ColumnNames, "defaults": ColumnDefaults}
+WHERE = "where."
+WHERE_HELP = "keep only the customers that have this value in that column (all rows)"
 
 
 @dataclass
 class ProblemSettings:
     """What a customer list does not say itself. None means that a key was not given."""
 
-    days: int | None = _key(f"days after which the plan repeats ({DEFAULT_DAYS})", int, 1)
-    vehicle_capacity: float | None = _key("what a vehicle holds, in the demand's unit", float)
-    vehicles: int | None = _key("most routes a day (no limit)", int, 1)
-    shift_minutes: float | None = _key("longest route, driving and stops (no limit)", float)
-    closed_days: str | None = _key("days with no routes, such as Sat-Sun or 6;7 (none)")
-    first_day: str | None = _key("day 1, as a weekday or a date such as 2027-01-04 (Monday)")
-    depot: str | None = _key("id of the depot's row (depot, in any letter case)")
-    load_unit: str | None = _key("name of the demand's unit, such as m3 (from the heading)")
-    kg_co2_per_km: float | None = _key(f"emissions of a vehicle ({DEFAULT_KG_CO2_PER_KM})", float)
-    speed_kmh: float | None = _key(
-        f"turns distance into time, or time into distance ({DEFAULT_SPEED_KMH:g})", float
+    days: int | None = _number(f"days after which the plan repeats ({DEFAULT_DAYS})", 1)
+    vehicle_capacity: float | None = _number("what a vehicle holds, in the demand's unit")
+    vehicles: int | None = _number("most routes a day (no limit)", 1)
+    shift_minutes: float | None = _number("longest route, from leaving to returning (no limit)")
+    closed_days: str | None = _text("days with no routes, such as Sat-Sun or 6;7 (none)", True)
+    first_day: str | None = _text("day 1, as a weekday or a date such as 2027-01-04 (Monday)")
+    depot: str | None = _text("id of the depot's row, or a file that lists it (depot, in any case)")
+    load_unit: str | None = _text("name of the demand's unit, such as m3 (from the heading)")
+    kg_co2_per_km: float | None = _number(f"emissions of a vehicle ({DEFAULT_KG_CO2_PER_KM})", 0)
+    speed_kmh: float | None = _number(
+        f"turns distance into time, or time into distance ({DEFAULT_SPEED_KMH:g})"
     )
-    detour_factor: float | None = _key(
-        f"road length over straight line ({DEFAULT_DETOUR_FACTOR} for lat/lon, 1 for x/y)", float, 1
+    detour_factor: float | None = _number(
+        f"road length over straight line ({DEFAULT_DETOUR_FACTOR} for lat/lon, 1 for x/y)", 1
     )
-    distances: str | None = _key("file of road distances: a matrix, or OSRM's table as JSON")
-    times: str | None = _key("file of travel times: a matrix, or OSRM's table as JSON")
-    distance_unit: str | None = _key("unit of the distance matrix and of x/y: km, m or mi (km)")
-    time_unit: str | None = _key("unit of the time matrix: min, s or h (min)")
-    outlier_km: float | None = _key(
-        "a point this far from the rest is taken for a mistake (set by the points' spread)", float
+    distances: str | None = _text("file of road distances: a matrix or a router's reply", path=True)
+    times: str | None = _text("file of travel times: a matrix or a router's reply", path=True)
+    distance_unit: str | None = _text("unit of the distance matrix and of x/y: km, m or mi (km)")
+    time_unit: str | None = _text("unit of the time matrix: min, s or h (min)")
+    outlier_km: float | None = _number(
+        "a point this far from the rest is taken for a mistake (set by the points' spread)"
     )
-    sheet: str | None = _key("sheet of the workbook that lists the customers (the one that fits)")
-    header: str | None = _key("column names for a list with no header: id;lon;lat;daily_demand")
-    encoding: str | None = _key("encoding of the text files, such as cp1250 (detected)")
-    decimal: str | None = _key("decimal mark of numbers in text: point or comma (detected)")
+    sheet: str | None = _text("sheet of the workbook that lists the customers (the one that fits)")
+    header: str | None = _text("column names for a list with none: id;lon;lat;daily_demand", True)
+    encoding: str | None = _text("encoding of the text files, such as cp1250 (detected)")
+    decimal: str | None = _text("decimal mark of numbers in text: point or comma (detected)")
     columns: ColumnNames = field(default_factory=ColumnNames)
     defaults: ColumnDefaults = field(default_factory=ColumnDefaults)
+    where: dict[str, str] = field(default_factory=dict)  # by heading
+    ignore: str | None = _text("columns to leave as text, whatever their headings (none)", True)
+    skip_bad_rows: bool | None = key(None, "leave out customers with a mistake, by name (false)")
+    depot_at: str | None = _text("where the depot is, if no row is: lat,lon or x,y", True)
+    crs: str | None = _text("coordinate system of x and y, such as EPSG:28992 (a plain plane)")
+    roads: str | None = _text("an OpenStreetMap file, for real streets (none)", path=True)
+    vehicle_profile: Literal["truck", "car"] | None = key(
+        None, "on those streets: truck, which keeps to weight and height limits, or car (truck)"
+    )
+    fleet: str | None = _text(
+        "the vehicle types: a file, a sheet or a YAML list (the workbook's sheet that fits)",
+        path=True,
+    )
+    tips: str | None = _text("ids of the rows where vehicles unload and go on, or depot", True)
+    return_loaded: bool | None = key(None, "a vehicle may come home without unloading (false)")
+    flow: Literal["collect", "deliver"] | None = key(None, "collect or deliver (collect)")
+    kg_co2_per_km_full: float | None = _number("emissions of a full vehicle (as when empty)", 0)
+    day_start: str | None = _text("the earliest departure (00:00)")
+    break_minutes: float | None = _number("length of the driver's break (none)", 0)
+    break_between: str | None = _text("when that break begins, such as 11:00-13:00")
+    spacing: Literal["any", "even"] | None = key(
+        None, "even: each customer's gaps are as even as its rules permit (any)"
+    )
+    same_weekdays: bool | None = key(None, "customers keep their weekdays each week (false)")
+    rounding: str | None = _text("how a benchmark file's distances are rounded (as its set does)")
 
     @classmethod
     def from_mapping(cls, values: Mapping[str, Any]) -> "ProblemSettings":
         """Checked settings from nested or dotted keys, whose values may all be text."""
-        settings = cls()
-        known = {name: (group, key) for name, group, key in _keys(settings)}
+        grouped: dict[str, dict[str, Any]] = {"": {}, "columns": {}, "defaults": {}}
+        where, known = {}, problem_keys()
         for name, value in _flattened(values):
-            if name not in known:
-                by_ending = [other for other in known if other == f"defaults.{name}"]
-                near = by_ending or difflib.get_close_matches(name, known, 1)
-                hint = f"Did you mean problem.{near[0]}?" if near else "--help lists the keys."
-                raise InputError(f"There is no key problem.{name}. {hint}")
-            group, key = known[name]
-            setattr(group, key.name, _converted(name, value, key.metadata))
-        return settings
+            if name.startswith(WHERE) and name != WHERE:
+                where[name.removeprefix(WHERE)] = as_text(value)
+            elif name in known:
+                group, _, inner = name.rpartition(".")
+                grouped[group][inner] = _fleet_text(value) if name == "fleet" else value
+            else:
+                raise unknown_key(f"problem.{name}", (f"problem.{key}" for key in problem_help()))
+        groups = {
+            group: kind(**checked_values(kind, grouped[group], f"problem.{group}.", convert=True))
+            for group, kind in _GROUPS.items()
+        }
+        own = checked_values(cls, grouped[""], "problem.", convert=True)
+        return cls(**own, **groups, where=where)
 
     def given(self) -> dict[str, Any]:
         """The keys that are set, by dotted name without `problem.`."""
-        values = {name: getattr(group, key.name) for name, group, key in _keys(self)}
+        values = {}
+        for name in problem_keys():
+            group, _, inner = name.rpartition(".")
+            values[name] = getattr(getattr(self, group) if group else self, inner)
+        values |= {WHERE + heading: value for heading, value in self.where.items()}
         return {name: value for name, value in values.items() if value is not None}
+
+
+def problem_keys() -> dict[str, Field[Any]]:
+    """The field of each dotted key, without `problem.`. Those of `where` are the user's own."""
+    keys = {each.name: each for each in fields(ProblemSettings) if each.metadata}
+    for group, kind in _GROUPS.items():
+        keys |= {f"{group}.{each.name}": each for each in fields(kind)}
+    return keys
 
 
 def problem_help() -> dict[str, str]:
     """Each dotted key, without `problem.`, and its meaning with the default in brackets."""
-    return {name: key.metadata["help"] for name, _, key in _keys(ProblemSettings())}
+    meanings = {name: each.metadata["help"] for name, each in problem_keys().items()}
+    own = {name: meaning for name, meaning in meanings.items() if "." not in name}
+    return own | {f"{WHERE}COLUMN": WHERE_HELP} | meanings
 
 
-def refuse_problem_keys(problem: ProblemSettings, instance: str) -> None:
+def refuse_problem_keys(
+    problem: ProblemSettings,
+    instance: str,
+    format_name: str = "Cordeau's format",
+    allowed: Collection[str] = (),
+) -> None:
     """For instances that state their whole problem, so that no key is ignored in silence."""
-    if given := problem.given():
+    if given := [name for name in problem.given() if name not in allowed]:
         keys = ", ".join(f"problem.{name}" for name in given)
         raise InputError(
-            f"{instance} is in Cordeau's format, which fixes the whole problem, so {keys} cannot "
-            "apply. The problem.* keys are for customer lists and YAML instances."
+            f"{instance} is in {format_name}, which fixes the problem, so {keys} cannot "
+            "apply. Such keys are for customer lists and YAML instances."
         )
-
-
-def _keys(group: Any, prefix: str = "") -> Iterator[tuple[str, Any, Any]]:
-    for key in fields(group):
-        value = getattr(group, key.name)
-        if is_dataclass(value):
-            yield from _keys(value, f"{key.name}.")
-        else:
-            yield prefix + key.name, group, key
 
 
 def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in values.items():
-        if isinstance(value, Mapping) and not prefix:
+        if isinstance(value, Mapping) and not prefix and name != "fleet":
             yield from _flattened(value, f"{name}.")
         elif value is not None:
             yield f"{prefix}{name}", value
 
 
-def _converted(name: str, value: Any, about: Mapping[str, Any]) -> str | float:
-    kind, least = about["kind"], about["least"]
-    if kind is str:
-        if isinstance(value, list | tuple | set | range):
-            return ";".join(map(str, value))
-        return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
-    try:
-        number = math.nan if isinstance(value, bool) else float(value)
-    except (TypeError, ValueError, OverflowError):
-        number = math.nan
-    in_range = (number > 0 if least is None else number >= least) and number < 1e15
-    if not in_range or (kind is int and not number.is_integer()):
-        what = "a whole number" if kind is int else "a number"
-        bound = "above 0" if least is None else f"of at least {least}"
-        hint = " Write decimals with a point." if "," in str(value) else ""
-        raise InputError(f"problem.{name} must be {what} {bound}, not '{value}'.{hint}")
-    return int(number) if kind is int else number
+def _fleet_text(fleet: Any) -> Any:
+    """A list or a data frame as a YAML list, so that the key is plain text like any other."""
+    if hasattr(fleet, "columns"):
+        fleet = fleet.reset_index() if fleet.index.name else fleet
+        fleet = fleet.astype(object).where(fleet.notna(), None).to_dict("records")
+    if isinstance(fleet, list | tuple | Mapping):
+        return json.dumps(fleet, default=str, ensure_ascii=False)
+    return fleet
