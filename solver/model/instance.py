@@ -98,6 +98,7 @@ class Instance:
     same_weekdays: bool = False
     today: Tour | None = None  # the plan that is driven now, which may break rules
     max_changes: int | None = None  # customers whose days may differ from today's
+    left_out: tuple[str, ...] = ()  # rows with a mistake, and why; no part of the problem
 
     @property
     def customers(self) -> int:
