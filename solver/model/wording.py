@@ -1,10 +1,20 @@
 """Sites, days and amounts, as a planner would name them."""
 
+import math
 from datetime import date, timedelta
 
+from solver.model.arrays import Flags
+from solver.model.fleet import VehicleType
 from solver.model.instance import Instance
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+MINUTES_A_DAY = 1440
+# For each limit of a vehicle type: its key, and its column in a fleet's table.
+_VEHICLE_SETTINGS = {
+    "capacity": ("problem.vehicle_capacity", "capacity"),
+    "count": ("problem.vehicles", "count"),
+    "shift": ("problem.shift_minutes", "shift_minutes"),
+}
 
 
 def site_id(instance: Instance, site: int) -> str:
@@ -15,7 +25,35 @@ def site_id(instance: Instance, site: int) -> str:
 
 
 def site_name(instance: Instance, site: int) -> str:
-    return f"customer {site_id(instance, site)}" if site else "the depot"
+    """Such as "customer 17", "tip T1", "the depot", or "depot North" where there are several."""
+    if 0 < site <= instance.customers:
+        return f"customer {site_id(instance, site)}"
+    depots = {kind.depot for kind in instance.vehicle_types} | {0}
+    if site not in depots:
+        return f"tip {site_id(instance, site)}"
+    if len(depots) == 1:
+        return "the depot"
+    return f"depot {instance.ids[site] if instance.ids else site}"
+
+
+def vehicle_name(instance: Instance, kind: VehicleType) -> str:
+    """Such as "a vehicle of type Small", or "a vehicle" where all are alike."""
+    return f"a vehicle of type {kind.name}" if len(instance.vehicle_types) > 1 else "a vehicle"
+
+
+def vehicle_setting(instance: Instance, kind: VehicleType, limit: str) -> str:
+    """Where a type's "capacity", "count" or "shift" is set, as the end of a phrase."""
+    key, column = _VEHICLE_SETTINGS[limit]
+    if len(instance.vehicle_types) > 1:
+        return f" for type {kind.name}" + (
+            f" ({column} in problem.fleet)" if is_list(instance) else ""
+        )
+    return f" ({key})" if is_list(instance) else ""
+
+
+def is_list(instance: Instance) -> bool:
+    """Whether it is a planner's list, which has units and keys, as a benchmark has not."""
+    return instance.units.time == "min"
 
 
 def day_date(instance: Instance, day: int) -> date | None:
@@ -41,6 +79,31 @@ def day_name(instance: Instance, day: int) -> str:
     return f"day {day + 1} ({known})" if known else f"day {day + 1}"
 
 
+def day_list(days: Flags) -> str:
+    """Such as "days {1, 3}"."""
+    return f"days {{{', '.join(str(day) for day, chosen in enumerate(days, 1) if chosen)}}}"
+
+
+def clock(minutes: float, instance: Instance | None = None, *, up: bool = False) -> str:
+    """Such as "07:30" or "01:15 (next day)"; a plain number for an instance with no clock."""
+    if not math.isfinite(minutes):
+        return "never"
+    if instance is not None and not is_list(instance):
+        return at_least(minutes) if up else amount(minutes)
+    days, rest = divmod(math.ceil(round(minutes, 6)) if up else round(minutes), MINUTES_A_DAY)
+    later = "" if days < 1 else " (next day)" if days == 1 else f" ({days} days later)"
+    return f"{rest // 60:02}:{rest % 60:02}{later}"
+
+
+def service_text(instance: Instance, service: float) -> str:
+    """Such as "120 visits" or "a mean wait of 1.52 days"."""
+    if instance.service == "waiting":
+        return f"a mean wait of {amount(service, 'days', 3)}"
+    if instance.priority is None:
+        return counted(round(service), "visit")
+    return amount(service, "weighted visits")
+
+
 def amount(value: float, unit: str = "", decimals: int = 2) -> str:
     """Such as "1,204.5 km"."""
     return f"{value:,.{decimals}f}".rstrip("0").rstrip(".") + (f" {unit}" if unit else "")
@@ -49,3 +112,18 @@ def amount(value: float, unit: str = "", decimals: int = 2) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "1 visit" and "1,200 visits"."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def at_least(value: float, unit: str = "") -> str:
+    """An amount rounded up, so that a limit set to it suffices."""
+    return amount(math.ceil(round(value * 100, 7)) / 100, unit)
+
+
+def apart(value: float, limit: float, unit: str) -> tuple[str, str]:
+    """Both amounts, with enough decimals to differ."""
+    decimals = next((d for d in range(2, 15) if f"{value:.{d}f}" != f"{limit:.{d}f}"), 15)
+    return amount(value, unit, decimals), amount(limit, unit, decimals)
+
+
+def sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."

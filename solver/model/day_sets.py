@@ -1,0 +1,150 @@
+"""Which sets of days a customer's rules leave it. Days are bits here, and bit 0 is day 1."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.model.arrays import Floats, Integers
+from solver.model.instance import Instance
+
+WEEK = 7
+FULL = 1 + 1e-11  # a load or a shift that is exactly full fits
+
+
+class DayRules(NamedTuple):
+    """All that binds one customer's days, but for the number of its visits."""
+
+    days: int
+    allowed: int
+    shortest: int  # gap
+    longest: int
+    per_week: int = 0
+    same_weekdays: bool = False
+
+
+def day_rules(instance: Instance) -> list[DayRules]:
+    """By customer."""
+    masks = np.packbits(instance.allowed_days, axis=1, bitorder="little")
+    longest = np.minimum(instance.max_gap, days_to_fill(instance, instance.storage))
+    longest = np.minimum(longest, days_to_fill(instance, largest_vehicles(instance)))
+    weekly = instance.visits_per_week
+    return [
+        DayRules(
+            int(instance.days),
+            int.from_bytes(masks[site].tobytes(), "little"),
+            max(int(instance.min_gap[site]), 1),
+            int(longest[site]),
+            0 if weekly is None else int(weekly[site]),
+            keeps_weekdays(instance),
+        )
+        for site in range(instance.customers + 1)
+    ]
+
+
+def keeps_weekdays(instance: Instance) -> bool:
+    """Whether `same_weekdays` binds, which takes two or more whole weeks."""
+    return instance.same_weekdays and instance.days % WEEK == 0 and instance.days > WEEK
+
+
+def largest_vehicles(instance: Instance) -> Floats:
+    """By customer: the capacity of the largest type that may serve it."""
+    capacity = np.array([kind.capacity for kind in instance.types()], np.float64)
+    if instance.access is None:
+        return np.full(instance.customers + 1, capacity.max())
+    access = instance.access[: instance.customers + 1]
+    return np.where(access.any(axis=1), np.where(access, capacity, 0.0).max(axis=1), np.inf)
+
+
+def days_to_fill(instance: Instance, room: Floats) -> Integers:
+    """By customer: the longest gap after which a visit's load fits into `room`."""
+    spare = room * FULL - (0.0 if instance.load_per_visit is None else instance.load_per_visit)
+    days = np.where(spare < 0, 0.0, np.inf)
+    np.divide(spare, instance.daily_demand, out=days, where=instance.daily_demand > 0)
+    return np.clip(np.nan_to_num(days, nan=np.inf), 0, instance.days).astype(np.int64)
+
+
+@lru_cache(maxsize=4096)
+def has_day_set(
+    days: int, allowed: int, shortest: int, longest: int, fewest: int, most: int
+) -> bool:
+    """Whether some `fewest` to `most` of the allowed days keep to the gaps."""
+    most = min(most, days // shortest)
+    if shortest > longest or max(fewest, -(-days // longest)) > most:
+        return False
+    twice = allowed | allowed << days
+    # Any legal set has a visit in the first `longest` days. Walk from it to its repetition.
+    for first in range(min(longest, days)):
+        if not allowed >> first & 1:
+            continue
+        ahead = twice >> first & (2 << days) - 1
+        reached = 1
+        for visits in range(1, most + 1):
+            reached = _spread(reached << shortest, longest - shortest) & ahead
+            if reached >> days and visits >= fewest:
+                return True
+            if not reached:
+                break
+    return False
+
+
+def _spread(bits: int, width: int) -> int:
+    """The union of `bits` shifted by 0 to `width` places."""
+    done = 0
+    while done < width:
+        step = min(done + 1, width - done)
+        bits |= bits << step
+        done += step
+    return bits
+
+
+@lru_cache(maxsize=16384)
+def least_squared_gaps(rules: DayRules) -> Floats:
+    """By number of visits: the least sum of squared gaps, or infinity where no days are legal."""
+    if not rules.same_weekdays:
+        return _least_round_the_cycle(rules)
+    weeks, free = rules.days // WEEK, rules._replace(same_weekdays=False)
+    least, every_week = np.full(rules.days + 1, np.inf), (1 << WEEK) - 1
+    for week in range(weeks):
+        every_week &= rules.allowed >> week * WEEK
+    least[::weeks] = weeks * least_squared_gaps(free._replace(days=WEEK, allowed=every_week))
+    first_weekday = sum(1 << week * WEEK for week in range(weeks))
+    for weekday in range(0 if rules.per_week else WEEK):
+        alone = free._replace(allowed=(rules.allowed >> weekday) & first_weekday)
+        least[:weeks] = np.minimum(least[:weeks], least_squared_gaps(alone)[:weeks])
+    return least
+
+
+def _least_round_the_cycle(rules: DayRules) -> Floats:
+    """Adds a visit at a time to the best paths from each first day to each later one."""
+    days, least = rules.days, np.full(rules.days + 1, np.inf)
+    day = np.array([each for each in range(days) if rules.allowed >> each & 1], np.int64)
+    first = day[day < min(rules.longest, _period(rules))]
+    if not len(first):
+        return least
+
+    def price(gap: Integers) -> Floats:
+        return np.where((gap >= rules.shortest) & (gap <= rules.longest), gap**2, np.inf)
+
+    step, closing = price(day - day[:, None]), price(first[:, None] + days - day)
+    paths = np.where(first[:, None] == day, 0.0, np.inf)
+    wanted = rules.per_week * -(-days // WEEK)
+    for visits in range(1, (wanted or days) + 1):
+        if rules.per_week:
+            paths[:, day // WEEK != (visits - 1) // rules.per_week] = np.inf
+        reached = np.isfinite(paths).any(axis=0)
+        if not reached.any():
+            break
+        if wanted in (0, visits):
+            least[visits] = (paths + closing).min()
+        paths = (paths[:, reached, None] + step[reached]).min(axis=1)
+    return least
+
+
+def _period(rules: DayRules) -> int:
+    """The fewest days by which any legal set can be turned round the cycle and stay legal."""
+    days, allowed, unit = rules.days, rules.allowed, WEEK if rules.per_week else 1
+    for turn in range(unit, days, unit):
+        if days % turn == 0 and allowed >> turn == allowed & (1 << days - turn) - 1:
+            return turn
+    return days

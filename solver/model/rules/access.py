@@ -1,0 +1,28 @@
+"""A customer or a tip is called at only by the vehicle types that can reach it."""
+
+from collections.abc import Iterator
+
+from solver.model.inspection import Broken, Inspection, where
+from solver.model.instance import Instance, Rules
+from solver.model.rules.rule import Rule
+from solver.model.wording import (
+    site_name,
+)
+
+
+def binds(instance: Instance, rules: Rules) -> bool:
+    return instance.access is not None
+
+
+def breaches(seen: Inspection) -> Iterator[Broken]:
+    instance, calls = seen.instance, seen.calls
+    assert instance.access is not None
+    vehicle_type = seen.routes.vehicle_type[calls.route]
+    for call in where(~instance.access[calls.site, vehicle_type]):
+        name = seen.types[vehicle_type[call]].name
+        remedy = f"{name} among the vehicle_types of {site_name(instance, int(calls.site[call]))}"
+        text = f"cannot be reached by a vehicle of type {name}"
+        yield seen.at_call(call, "vehicle_types", text, remedy=remedy)
+
+
+RULE = Rule(binds, breaches)

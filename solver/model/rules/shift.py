@@ -1,0 +1,34 @@
+"""A route lasts no longer than its vehicle's shift, from leaving to returning."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.model.inspection import Broken, Inspection, exceeds, share_over, where
+from solver.model.instance import Instance, Rules
+from solver.model.rules.rule import Rule
+from solver.model.wording import (
+    apart,
+    at_least,
+    vehicle_setting,
+)
+
+
+def binds(instance: Instance, rules: Rules) -> bool:
+    return any(kind.shift is not None for kind in instance.types())
+
+
+def breaches(seen: Inspection) -> Iterator[Broken]:
+    instance, routes = seen.instance, seen.routes
+    shifts = np.array([np.inf if kind.shift is None else kind.shift for kind in seen.types])
+    duration, shift, unit = routes.duration, shifts[routes.vehicle_type], instance.units.time
+    # A route with no road has no duration, and is reported for the road alone.
+    for route in where(exceeds(duration, shift) & np.isfinite(duration)):
+        takes, lasts = apart(duration[route], shift[route], unit)
+        remedy = f"a shift of {at_least(duration[route], unit)}"
+        remedy += vehicle_setting(instance, seen.types[routes.vehicle_type[route]], "shift")
+        text = f"the route takes {takes}, but a shift is {lasts}"
+        yield seen.on_route(route, "shift", text, share_over(duration[route], shift[route]), remedy)
+
+
+RULE = Rule(binds, breaches)
