@@ -1,10 +1,15 @@
 """Reading a user's file, whatever it holds."""
 
 import codecs
+import json
+import re
 from pathlib import Path
+from typing import Any
 
 from solver.errors import InputError
 
+MAX_JSON_MEGABYTES = 100
+_START_BYTES = 4096
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -44,3 +49,34 @@ def unicode_encoding(data: bytes) -> str:
     if 2 * even.count(0) > len(even) and 0 not in odd:
         return "utf-16-be"
     return "utf-8"
+
+
+def file_start(path: Path) -> str:
+    """Enough of a file to tell its format. Empty for a pipe, which can be read only once."""
+    try:
+        if not path.is_file():
+            return ""
+        with path.open("rb") as file:
+            start = file.read(_START_BYTES)
+    except OSError:
+        return ""
+    return start.decode(unicode_encoding(start), errors="replace")
+
+
+def is_json(start: str) -> bool:
+    """Whether a text begins as a JSON object, or a list of them, does."""
+    return re.match(r'[\s\x1e]*(\[\s*)?\{\s*"', start) is not None
+
+
+def parse_json(text: str, label: str) -> Any:
+    try:
+        return json.loads(text, strict=False)
+    except json.JSONDecodeError as error:
+        cut_off = not text[error.pos :].strip() or error.msg.startswith("Unterminated")
+        cause = "the file seems cut off" if cut_off else error.msg.lower()
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{label}, {place}: this is not valid JSON: {cause}.") from None
+    except (RecursionError, ValueError):
+        raise InputError(
+            f"{label}: its JSON is nested too deeply, or a number is too long."
+        ) from None

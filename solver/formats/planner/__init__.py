@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from solver.formats.planner.settings import ProblemSettings
-from solver.formats.text import unicode_encoding
+from solver.formats.text import file_start, is_json
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 __all__ = ["ProblemSettings", "is_planner_file", "read_planner"]
 
-SUFFIXES = (".yaml", ".yml", ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+SUFFIXES = (".yaml", ".yml", ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".geojson", ".json")
+_XLS_START = b"\xd0\xcf\x11\xe0".decode(errors="replace")[:3]
 
 
 def read_planner(source: Path | DataFrame, problem: ProblemSettings) -> Instance:
@@ -29,12 +30,6 @@ def is_planner_file(path: Path) -> bool:
     """By its ending, or else by its start: a list has words, and Cordeau only numbers."""
     if path.suffix.lower() in SUFFIXES:
         return True
-    if not path.is_file():  # a pipe can be read only once
-        return False
-    try:
-        with path.open("rb") as file:
-            start = file.read(4096)
-    except OSError:
-        return False
-    text = start.decode(unicode_encoding(start), errors="ignore").lower()
-    return start.startswith(b"PK\x03\x04") or "depot" in text or "demand" in text
+    start = file_start(path)
+    is_workbook = start.startswith(("PK\x03\x04", _XLS_START))
+    return is_workbook or is_json(start) or "depot" in start.lower() or "demand" in start.lower()
