@@ -13,14 +13,26 @@ def user_cache() -> Path:
 
 
 def writable_cache(name: str) -> Path:
-    """A folder in the user's cache or, where home is read-only as on many clusters, in temp."""
+    """A folder in the user's cache or, where home is read-only or full, in temp."""
     folder = user_cache() / name
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        with tempfile.TemporaryFile(dir=folder) as trial:
+            trial.write(b"a full disk may still take an empty file")
     except OSError:
-        private = Path(tempfile.gettempdir()) / f"pvrp-solver-{getpass.getuser()}"
-        private.mkdir(mode=0o700, exist_ok=True)
-        folder = private / name
+        folder = _private_temp_folder() / name
         folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+def _private_temp_folder() -> Path:
+    try:
+        user = getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have a number and no name
+        user = str(os.getuid())
+    folder = Path(tempfile.gettempdir()) / f"pvrp-solver-{user}"
+    folder.mkdir(mode=0o700, exist_ok=True)
+    # Cached kernels are run, so they are never taken from a folder that someone else made.
+    if hasattr(os, "getuid") and folder.lstat().st_uid != os.getuid():
+        return Path(tempfile.mkdtemp(prefix=f"{folder.name}-"))
     return folder

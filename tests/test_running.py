@@ -201,7 +201,7 @@ def test_compiling_is_reported_only_on_a_cold_cache(tmp_path, monkeypatch):
             threading.Event().wait(0.5)
             return super().prepare(problem)
 
-    monkeypatch.setattr("solver.running.searcher.CACHE_FOLDER", tmp_path)
+    monkeypatch.setattr("solver.running.compiling.cache_folder", lambda _: tmp_path)
     for is_cold in (True, False):
         reports = []
         toy_run(tmp_path, algorithm=Slow(), starts=1, progress=reports.append)

@@ -24,7 +24,7 @@ def slowed(method, delay):
     """Widen the moments between one operation on a file and the next."""
 
     def slow(folder, name, verb):
-        if verb == "written":
+        if verb == "written" and ".claims" not in name:
             tell(f"writing {name.partition('/')[0]}" if ".probe" not in name else "probing")
             time.sleep(delay)
         return method(folder, name, verb)

@@ -1,92 +1,153 @@
-"""Exclusive use of a name under `output`, which ends with the process that holds it."""
+"""Exclusive use of a name in a folder, which ends with the process that holds it.
+
+A claim is a small file that its holder keeps rewriting. The system's locks are not used: an object
+store has none, and on Lustre and some NFS mounts they are missing or bind one machine only.
+"""
 
 import contextlib
+import json
+import os
 import secrets
+import socket
 import threading
 import time
 from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
 
-from filelock import FileLock, Timeout
+import psutil
 
 from solver.errors import SolverError
 from solver.results.folder import Folder, StorageError
 
 _PLACE = "checkpoints/.claims"
-# An object store has no locks. A holder renews its claim, and one that is not renewed has lapsed.
 RENEW_SECONDS = 4.0
-LAPSE_SECONDS = 16.0
+LAPSE_SECONDS = 16.0  # without a renewal, after which the holder counts as gone
+LOOK_SECONDS = 0.25
+
+
+class NameTakenError(SolverError):
+    """Another process holds the name."""
 
 
 @contextlib.contextmanager
-def claim(folder: Folder, name: str, refusal: str) -> Iterator[None]:
-    """Hold the name, or raise SolverError with `refusal` if another process does."""
-    with (_lease if folder.local is None else _lock)(folder, name) as granted:
-        if not granted:
-            raise SolverError(refusal)
+def claim(folder: Folder, name: str, refusal: str, place: str = _PLACE) -> Iterator[None]:
+    """Hold the name, or raise NameTakenError with `refusal` if another process does."""
+    lease = _Lease(folder, place, name)
+    try:
+        if not lease.acquire():
+            raise NameTakenError(refusal)
         yield
+    finally:
+        lease.release()
 
 
 def retire_claim(folder: Folder, name: str) -> None:
-    """Remove the lock file of a name that no longer needs guarding."""
+    """Remove the lock file that a run of the first release may have left."""
     if folder.local is not None:
         folder.remove(f"{_PLACE}/{name}")
 
 
-@contextlib.contextmanager
-def _lock(folder: Folder, name: str) -> Iterator[bool]:
-    assert folder.local is not None
-    lock = FileLock(folder.local / _PLACE / name, blocking=False)
-    try:
-        lock.acquire()
-    except Timeout:
-        pass
-    except OSError as error:
-        raise StorageError(f"{folder.where(_PLACE)} cannot be written: {error.strerror}.") from None
-    try:
-        yield lock.is_locked
-    finally:
-        lock.release()
+class _Holder(NamedTuple):
+    """What a claim's file says. The defaults stand for one that cannot be read."""
 
+    machine: str = ""
+    pid: int = 0
+    started: float = 0.0
+    is_granted: bool = True  # or else it still waits for its rivals
+    renewal: str = ""
 
-@contextlib.contextmanager
-def _lease(folder: Folder, name: str) -> Iterator[bool]:
-    mine, released = f"{name}.{secrets.token_hex(8)}", threading.Event()
-
-    def renew() -> None:
-        while not released.wait(RENEW_SECONDS):
-            with contextlib.suppress(StorageError):
-                folder.write(f"{_PLACE}/{mine}", secrets.token_bytes(8))
-
-    # Each writes before it looks, so of two rivals at least one sees the other.
-    folder.write(f"{_PLACE}/{mine}", secrets.token_bytes(8))
-    renewer = threading.Thread(target=renew, daemon=True)
-    renewer.start()
-    try:
-        yield _rivals_lapse(folder, name, mine)
-    finally:
-        released.set()
-        renewer.join(1.0)
-        folder.remove(f"{_PLACE}/{mine}")
-
-
-def _rivals_lapse(folder: Folder, name: str, mine: str) -> bool:
-    """Watching for a change needs no agreement between two machines' clocks."""
-
-    def rivals() -> dict[str, bytes]:
-        found = {}
-        for other in folder.names(_PLACE):
-            if other.startswith(f"{name}.") and other != mine:
-                with contextlib.suppress(StorageError):  # released meanwhile
-                    found[other] = folder.read(f"{_PLACE}/{other}")
-        return found
-
-    first = latest = rivals()
-    deadline = time.monotonic() + LAPSE_SECONDS
-    while latest and time.monotonic() < deadline:
-        time.sleep(RENEW_SECONDS / 4)
-        latest = {other: mark for other, mark in rivals().items() if other in first}
-        if any(mark != first[other] for other, mark in latest.items()):
+    def is_alive(self) -> bool | None:
+        """None where this machine cannot tell, and only a renewal will."""
+        if self.machine != _machine():
+            return None
+        try:
+            process = psutil.Process(self.pid)
+            if process.status() == psutil.STATUS_ZOMBIE:
+                return False
+            return True if process.create_time() == self.started else None
+        except psutil.NoSuchProcess:
             return False
-    for other in latest:
-        folder.remove(f"{_PLACE}/{other}")
-    return True
+        except psutil.Error:
+            return None
+
+
+class _Lease:
+    def __init__(self, folder: Folder, place: str, name: str) -> None:
+        self._folder, self._prefix = folder, f"{place}/{name}."
+        self._place, self._file = place, self._prefix + secrets.token_hex(8)
+        self._is_granted, self._released = False, threading.Event()
+        self._writing = threading.Lock()
+
+    def acquire(self) -> bool:
+        # Each writes before it looks, so of two rivals at least one sees the other.
+        self._write()
+        threading.Thread(target=self._renew, name="claim", daemon=True).start()
+        self._is_granted = self._outlast_rivals()
+        if self._is_granted:
+            self._write()
+        return self._is_granted
+
+    def release(self) -> None:
+        self._released.set()
+        with self._writing:
+            self._folder.remove(self._file)
+
+    def _renew(self) -> None:
+        while not self._released.wait(RENEW_SECONDS):
+            with contextlib.suppress(StorageError):
+                self._write()
+
+    def _write(self) -> None:
+        with self._writing:
+            if not self._released.is_set():
+                started, renewal = psutil.Process().create_time(), secrets.token_hex(8)
+                holder = _Holder(_machine(), os.getpid(), started, self._is_granted, renewal)
+                self._folder.write(self._file, json.dumps(holder).encode())
+
+    def _outlast_rivals(self) -> bool:
+        """Watching for a renewal needs no agreement between two machines' clocks."""
+        rivals = {file: self._read(file) for file in self._files()}
+        lapses = dict.fromkeys(rivals, time.monotonic() + LAPSE_SECONDS)
+        while True:
+            for file, before in list(rivals.items()):
+                now = rivals[file] = self._read(file)
+                is_alive = now.is_alive()
+                if is_alive or (is_alive is None and now != before):
+                    # Of two that ask at once, the first by name stays and the other gives way.
+                    if now.renewal and (now.is_granted or file < self._file):
+                        return False
+                    lapses[file] = time.monotonic() + LAPSE_SECONDS
+                elif is_alive is False or time.monotonic() > lapses[file]:
+                    self._folder.remove(file)
+                    del rivals[file]
+            if not rivals:
+                return True
+            time.sleep(LOOK_SECONDS)
+            rivals = {file: rivals[file] for file in self._files() if file in rivals}
+
+    def _files(self) -> list[str]:
+        """The other claims on this name."""
+        files = (f"{self._place}/{name}" for name in self._folder.names(self._place))
+        return [file for file in files if file.startswith(self._prefix) and file != self._file]
+
+    def _read(self, file: str) -> _Holder:
+        try:
+            content = self._folder.read(file)
+        except StorageError:  # released or renewed this moment
+            return _Holder()
+        try:
+            return _Holder(*json.loads(content))
+        except (ValueError, TypeError):
+            return _Holder(renewal=content.hex())
+
+
+@cache
+def _machine() -> str:
+    """The same for two processes only if each can see whether the other is running."""
+    parts = [socket.gethostname(), psutil.Process().username()]
+    with contextlib.suppress(OSError):  # containers can share a name and not their processes
+        parts.append(Path("/proc/sys/kernel/random/boot_id").read_text().strip())
+        parts.append(os.readlink("/proc/self/ns/pid"))
+    return " ".join(parts)
