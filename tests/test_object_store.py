@@ -11,6 +11,7 @@ from toy import Toy, toy_instance, write_toy_file
 from solver.api import Interrupted, solve
 from solver.errors import InputError, SolverError
 from solver.results import Store, claims
+from solver.results.folder import Folder
 
 
 @pytest.fixture(scope="module")
@@ -64,3 +65,28 @@ def test_a_renewed_claim_holds_and_an_abandoned_one_lapses(bucket, monkeypatch):
     folder.write("checkpoints/.claims/run.killed", b"never renewed")
     with claims.claim(folder, "run", "taken"):
         assert not folder.exists("checkpoints/.claims/run.killed")
+
+
+@pytest.mark.parametrize("spelling", ["a b/ü #1 100%", "a%20b/%C3%BC%20%231%20100%25"])
+def test_an_address_may_hold_spaces_typed_or_escaped(spelling, bucket, tmp_path):
+    server = os.environ["AWS_ENDPOINT_URL"].removeprefix("http://")
+    options = f"?endpoint_override={server}&scheme=http&region=us-east-1"
+    Folder(f"s3://testing:testing@plans/{spelling}{options}").write("one", spelling.encode())
+    assert Folder(f"{bucket}/a b/ü #1 100%").read("one") == spelling.encode()
+    assert Folder(f"{bucket}/{spelling}").read("one") == spelling.encode()
+    Folder(f"file://{tmp_path}/{spelling}").write("new/one", b"1")
+    assert (tmp_path / "a b/ü #1 100%/new/one").read_bytes() == b"1"
+
+
+def test_a_file_address_is_a_folder_on_this_machine(tmp_path):
+    keys = {"algorithm": Toy(pause=0), "workers": 1, "starts": 1, "resume": True}
+    result = solve(toy_instance(), output=(tmp_path / "my runs").as_uri(), **keys)
+    assert solve(toy_instance(), output=tmp_path / "my runs", **keys).run_id == result.run_id
+    with pytest.raises(InputError, match="three slashes"):
+        solve(toy_instance(), output="file://outputs/mine", **keys)
+
+
+def test_an_address_that_cannot_be_opened_is_named_without_its_password():
+    with pytest.raises(InputError, match="s4://plans/a b: cannot be opened") as caught:
+        Folder("s4://me:secret@plans/a b")
+    assert "secret" not in str(caught.value)

@@ -2,10 +2,12 @@
 
 import contextlib
 import os
+import re
 import secrets
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from urllib.parse import parse_qs, urlsplit
+from urllib.parse import quote, unquote
+from urllib.request import url2pathname
 
 from pyarrow import ArrowException, fs
 
@@ -17,13 +19,32 @@ class StorageError(SolverError):
 
 
 def is_remote(output: str | os.PathLike[str]) -> bool:
+    """Whether this is an address, such as s3://bucket/folder, and not a path."""
     return isinstance(output, str) and "://" in output
+
+
+def local_path(location: str | os.PathLike[str]) -> Path | None:
+    """The folder that a path or a file:// address names; None for any other address."""
+    if not is_remote(location):
+        return Path(location).expanduser()
+    scheme, rest = os.fspath(location).split("://", 1)
+    if scheme.lower() != "file":
+        return None
+    host, slash, path = rest.partition("/")
+    if host.lower() not in ("", "localhost") or not slash:
+        raise InputError(
+            f"{location}: a file address has three slashes and then a whole path, as in "
+            "file:///data/runs. A plain path will do too."
+        )
+    return Path(url2pathname("/" + _escaped(path.lstrip("/"))))
 
 
 def without_secrets(location: str) -> str:
     """A URL without its user, password and options; a path as it is."""
     if not is_remote(location):
         return location
+    if (path := local_path(location)) is not None:
+        return str(path)
     scheme, rest = location.split("://", 1)
     return f"{scheme}://{rest.rpartition('@')[2].partition('?')[0]}".rstrip("/")
 
@@ -33,14 +54,15 @@ class Folder:
 
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self._label = without_secrets(os.fspath(location))
-        self.local = None if is_remote(location) else Path(location).expanduser().absolute()
+        path = local_path(location)
+        self.local = None if path is None else path.absolute()
         if self.local is not None:
             self._system, self._root = fs.LocalFileSystem(), str(self.local)
             return
         try:
             self._system, self._root = _object_store(os.fspath(location))
         except (OSError, ArrowException) as error:
-            cause = str(error).replace(os.fspath(location), self._label)
+            cause = re.sub(r"\w+://[^'\"]*", lambda _: self._label, str(error))  # without secrets
             raise InputError(f"{self._label}: cannot be opened: {cause}") from None
 
     def where(self, name: str = "") -> str:
@@ -128,12 +150,14 @@ class Folder:
 
 
 def _object_store(url: str) -> tuple[fs.FileSystem, str]:
-    parts = urlsplit(url)
+    scheme, rest = url.split("://", 1)
+    rest, mark, options = rest.partition("?")
+    authority, slash, path = rest.partition("/")
+    scheme, path = scheme.lower(), slash + _escaped(path)
     endpoint = os.environ.get("AWS_ENDPOINT_URL_S3") or os.environ.get("AWS_ENDPOINT_URL")
-    plain = not parse_qs(parts.query) and "@" not in parts.netloc
-    if parts.scheme != "s3" or not endpoint or not plain:
-        system, path = fs.FileSystem.from_uri(url)
-        return system, path
+    if scheme != "s3" or not endpoint or options or "@" in authority:
+        system, root = fs.FileSystem.from_uri(f"{scheme}://{authority}{path}{mark}{options}")
+        return system, root
     # Left to itself, pyarrow would ask Amazon for the region of a bucket that lies elsewhere.
     system = fs.S3FileSystem(
         endpoint_override=endpoint,
@@ -142,4 +166,9 @@ def _object_store(url: str) -> tuple[fs.FileSystem, str]:
         secret_key=os.environ.get("AWS_SECRET_ACCESS_KEY"),
         session_token=os.environ.get("AWS_SESSION_TOKEN"),
     )
-    return system, url.removeprefix("s3://")
+    return system, authority + unquote(path)
+
+
+def _escaped(path: str) -> str:
+    """A path as an address must spell it, whether its spaces were typed as such or as %20."""
+    return quote(re.sub("%(?![0-9A-Fa-f]{2})", "%25", path), safe="/%:@")
