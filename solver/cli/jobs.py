@@ -2,9 +2,11 @@
 
 import contextlib
 import json
+import signal
 import threading
 import traceback
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from solver import api
@@ -13,6 +15,7 @@ from solver.cli.screen import Narrator, Screen
 from solver.errors import SolverError
 from solver.model.wording import counted
 from solver.results import Result
+from solver.running import scheduler
 from solver.running.progress import Progress
 from solver.settings import Settings
 
@@ -42,14 +45,32 @@ def run_launched(compose: Callable[[], Settings], folder: Path, label: str) -> N
     """A job that a launcher runs in a process of its own. `Sweep.watch` hears how it went."""
     narrator, failed = Narrator(Screen(), folder / LOG_NAME), True
     try:
-        line, failed = summary.one_line(api.run(compose(), narrator)), False
+        line, failed = summary.one_line(_run_under_launcher(compose(), narrator)), False
     except api.Interrupted as stop:
         line = _after_interruption(stop)
     except Exception as error:
-        line = _explained(error)
+        line = _after_wall_time(error) if scheduler.is_wall_time(error) else _explained(error)
     narrator.say(line, error=failed)
     outcome = {"label": label, "line": line, "failed": failed}
     (folder / OUTCOME_NAME).write_text(json.dumps(outcome))
+
+
+def _run_under_launcher(settings: Settings, narrator: Narrator) -> Result:
+    """A job that returns is over for its launcher, so one that is to come back must not return."""
+    if scheduler.times_requeued():
+        settings = replace(settings, resume=True)
+    while True:
+        try:
+            return api.run(settings, narrator)
+        except api.Interrupted as stop:
+            fate = scheduler.fate_after_sigterm() if stop.signal == signal.SIGTERM else "ended"
+            if fate == "ended":
+                raise
+            if fate == "requeued":
+                narrator.say("Queued again. The job will go on from its checkpoint.")
+                raise SystemExit(128 + stop.signal) from None
+        narrator.say("Warned by SIGTERM. The front so far is stored, and the search goes on.")
+        settings = replace(settings, resume=True)
 
 
 class Sweep:
@@ -141,6 +162,16 @@ def _explained(error: Exception) -> str:
     return "FAILED with a bug:\n" + "".join(traceback.format_exception(error)).rstrip()
 
 
-def _after_interruption(stop: api.Interrupted) -> str:
+def _after_interruption(stop: api.Interrupted, cause: str = "Interrupted.") -> str:
     saved = " The front so far is stored, and marked as interrupted." if stop.result else ""
-    return f"Interrupted.{saved} To go on, repeat the command with resume=true."
+    return f"{cause}{saved} To go on, repeat the command with resume=true."
+
+
+def _after_wall_time(error: Exception) -> str:
+    """The launcher raises its error once the run has stopped, or else before it has begun."""
+    stop = error.__context__
+    if isinstance(stop, SolverError):  # the front could not be stored
+        return _explained(stop)
+    if not isinstance(stop, api.Interrupted):
+        stop = api.Interrupted(signal.SIGTERM, None)
+    return _after_interruption(stop, "The job reached its wall time (hydra.launcher.timeout_min).")

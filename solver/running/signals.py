@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from solver.results import Result
+from solver.running.scheduler import is_from_submitit
 
 _NAMES = ("SIGINT", "SIGTERM", "SIGUSR1", "SIGHUP")
 STOP_SIGNALS = [each for each in signal.Signals if each.name in _NAMES]
@@ -35,25 +36,40 @@ class StopRequest:
 
 @contextlib.contextmanager
 def signals_noted() -> Iterator[StopRequest]:
-    """Note signals instead of acting on them, so that none cuts a write short."""
-    request = StopRequest()
+    """Note signals instead of acting on them, so that none cuts a write short.
+
+    Those that submitit was waiting for are passed to it afterwards, and it may requeue the job.
+    """
+    request, noted = StopRequest(), dict[int, None]()
 
     def note(number: int, _frame: object) -> None:
         request.signal = request.signal or number
+        noted[number] = None
 
-    previous = {}
-    if threading.current_thread() is threading.main_thread():
-        for number in STOP_SIGNALS:
-            if signal.getsignal(number) is None:
-                continue  # handled outside Python
-            if number.name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN:
-                continue  # under nohup
-            previous[number] = signal.signal(number, note)
+    previous = {int(number): signal.signal(number, note) for number in _signals_to_note()}
     try:
         yield request
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
+        for number in noted:
+            if is_from_submitit(previous[number]):
+                signal.raise_signal(number)
+
+
+def _signals_to_note() -> Iterator[signal.Signals]:
+    if threading.current_thread() is not threading.main_thread():
+        return
+    for number in signal.Signals:
+        if number not in STOP_SIGNALS and number.name != "SIGUSR2":
+            continue
+        handler = signal.getsignal(number)
+        if handler is None:
+            continue  # handled outside Python
+        if number.name == "SIGHUP" and handler == signal.SIG_IGN:
+            continue  # under nohup
+        if number in STOP_SIGNALS or is_from_submitit(handler):
+            yield number
 
 
 def exit_without_native_cleanup() -> None:
