@@ -125,7 +125,8 @@ def fill_disk_at(monkeypatch, *places):
     put = Folder._put
 
     def half(folder, name, content):
-        if name.startswith(places) and ".probe" not in name and "rescued" not in folder.where():
+        spared = ".probe" in name or ".claims" in name or "rescued" in folder.where()
+        if name.startswith(places) and not spared:
             put(folder, name, content[: len(content) // 2])
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         put(folder, name, content)

@@ -11,6 +11,7 @@ from solver.analysis.grouping import Entry, Trace, listed
 from solver.analysis.indicators import front_of
 from solver.errors import InputError
 from solver.results import Store
+from solver.results.store import HEADER
 
 Run = dict[str, Any]
 
@@ -56,7 +57,7 @@ def _runs(store: Store, notes: list[str]) -> list[Run]:
             "or first run a sweep, such as: python -m solver -m algorithm=msmls,nsga2 seed=1,2,3"
         )
     fronts = {name.removesuffix(".parquet") for name in folder.names("fronts")}
-    if orphans := [folder.where(f"fronts/{name}.parquet") for name in fronts - set(run_ids)]:
+    if orphans := [folder.where(f"fronts/{name}.parquet") for name in fronts - {*run_ids, HEADER}]:
         notes.append(f"Left out, with no record in runs/: {listed(orphans)}.")
     table = store.read(
         "runs", run_ids, on_damage=lambda cause: notes.append(f"{cause} Its run is left out.")

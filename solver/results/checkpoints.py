@@ -10,7 +10,7 @@ from solver.model.batch import Batch, batch_of
 from solver.results.folder import Folder
 from solver.results.instances import decode_arrays, encode_arrays
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 KEPT = 2
 _BATCHES = ("plans", "settled")
 
@@ -30,7 +30,8 @@ class Checkpoint:
     failures: int = 0
     resumes: int = 0
     plans: Batch = field(default_factory=batch_of)
-    trace: Floats = field(default_factory=lambda: np.zeros((0, 3)))  # seconds, visits, distance
+    # Rows of seconds, visits, cost and score, of which `with_scores` supplies a missing last.
+    trace: Floats = field(default_factory=lambda: np.zeros((0, 3)))
     # Under a budget of starts: the whole rounds done, and the archive as the last one left it.
     starts_settled: int = 0
     settled: Batch = field(default_factory=batch_of)
@@ -67,6 +68,11 @@ class Checkpoints:
         return [name for name in names if name.endswith(".npz") and name[:-4].isdecimal()]
 
 
+def with_scores(trace: Floats) -> Floats:
+    """A trace with all four columns. That of format 1 lacks the score, which was the visits."""
+    return trace if trace.shape[1] == 4 else np.column_stack((trace, trace[:, 1]))
+
+
 def _encode(checkpoint: Checkpoint) -> bytes:
     values = {each.name: getattr(checkpoint, each.name) for each in fields(checkpoint)}
     arrays = {"trace": values.pop("trace")}
@@ -79,6 +85,7 @@ def _decode(content: bytes) -> Checkpoint:
     arrays, values = decode_arrays(content, FORMAT_VERSION)
     try:
         for batch in _BATCHES:
+            # In format 1, plans were ranked by their visits and distance.
             arrays.setdefault(f"{batch}.score", arrays[f"{batch}.visits"])
             arrays.setdefault(f"{batch}.cost", arrays[f"{batch}.distance"])
             values[batch] = Batch(*(arrays[f"{batch}.{name}"] for name in Batch._fields))

@@ -3,30 +3,48 @@
 import hashlib
 import io
 import json
-from dataclasses import asdict, fields
+from collections.abc import Callable
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
 
-from solver.model.instance import ClassicRules, Instance, Units
+from solver.model.fleet import VehicleType
+from solver.model.instance import Break, ClassicRules, Instance, Units
 from solver.model.network import Network
+from solver.model.streets import Streets
 
-FORMAT_VERSION = 1
-_FOR_PEOPLE = ("name", "units", "ids", "details", "first_day")
+FORMAT_VERSION = 2
+_FOR_PEOPLE = (
+    *("name", "units", "ids", "details", "first_day", "left_out"),
+    *("network.streets.", "network.listed_coordinates", "network.crs"),
+)
+# The fields whose types JSON or the archive does not keep.
+_RESTORE: dict[str, Callable[[Any], object]] = {
+    "units": lambda units: Units(**units),
+    "ids": tuple,
+    "details": lambda details: {name: tuple(column) for name, column in details.items()},
+    "left_out": tuple,
+    "tips": tuple,
+    "rest": lambda rest: Break(**rest),
+    "vehicle_types": lambda types: tuple(VehicleType(**kind) for kind in types),
+    "today": lambda tour: tour.astype(np.int16),
+}
 _STANDARD_TYPES = {"f": "<f8", "i": "<i8", "u": "<i8", "b": "?"}
 
 
 def identify(instance: Instance) -> tuple[str, str]:
     """A checksum of the problem alone, and a file name that depends on its labels too."""
     arrays, values = _flatten(instance)
-    labels = {name: values.pop(name) for name in _FOR_PEOPLE if name in values}
-    numbers = {name: float(value) for name, value in values.items()}
-    digest = hashlib.sha256(json.dumps(numbers, sort_keys=True).encode())
-    for name, array in sorted(arrays.items()):
-        digest.update(f"{name}{array.shape}".encode())
-        digest.update(array)
+    # Today's plan binds the search only through a limit on changes.
+    beside = (*_FOR_PEOPLE, *(("today",) if instance.max_changes is None else ()))
+    labels = {name: values.pop(name) for name in list(values) if name.startswith(beside)}
+    drawings = {name: arrays.pop(name) for name in list(arrays) if name.startswith(beside)}
+    digest = hashlib.sha256(json.dumps(_with_floats(values), sort_keys=True).encode())
+    _add_arrays(digest.update, arrays)
     checksum = digest.hexdigest()
     digest.update(json.dumps(labels, sort_keys=True).encode())
+    _add_arrays(digest.update, drawings)
     return checksum, f"instances/{digest.hexdigest()[:24]}.npz"
 
 
@@ -38,15 +56,14 @@ def encode_instance(instance: Instance) -> bytes:
 def decode_instance(content: bytes) -> Instance:
     arrays, values = decode_arrays(content, FORMAT_VERSION)
     stored = arrays | values
-    network = {name[8:]: stored.pop(name) for name in list(stored) if name.startswith("network.")}
-    if "classic.patterns" in stored:
-        ends = np.cumsum(stored.pop("classic.pattern_counts"))[:-1]
-        patterns = tuple(np.split(stored.pop("classic.patterns"), ends))
-        stored["classic"] = ClassicRules(stored.pop("classic.visit_load"), patterns)
-    stored["units"] = Units(**stored.get("units", {}))
-    stored["ids"] = tuple(stored.get("ids", ()))
-    stored["details"] = {name: tuple(column) for name, column in stored["details"].items()}
-    return Instance(network=Network(**network), **stored)
+    streets, network = _taken(stored, "network.streets."), _taken(stored, "network.")
+    if classic := _taken(stored, "classic."):
+        ends = np.cumsum(classic["pattern_counts"])[:-1]
+        patterns = tuple(np.split(classic["patterns"], ends))
+        stored["classic"] = ClassicRules(classic["visit_load"], patterns)
+    restored = {name: _RESTORE[name](part) for name, part in stored.items() if name in _RESTORE}
+    roads = Network(streets=Streets(**streets) if streets else None, **network)
+    return Instance(network=roads, **stored | restored)
 
 
 def encode_arrays(arrays: dict[str, Any], values: dict[str, Any]) -> bytes:
@@ -70,27 +87,59 @@ def decode_arrays(content: bytes, newest_format: int) -> tuple[dict[str, Any], d
 
 
 def _flatten(instance: Instance) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The instance's arrays and its plain values, by dotted name."""
     parts = _set_fields(instance)
     parts.pop("notes", None)
-    parts |= {f"network.{name}": part for name, part in _set_fields(parts.pop("network")).items()}
+    for record in ("network", "network.streets"):
+        if record in parts:
+            inner = _set_fields(parts.pop(record))
+            parts |= {f"{record}.{name}": part for name, part in inner.items()}
     if classic := parts.pop("classic", None):
         parts["classic.visit_load"] = classic.visit_load
         parts["classic.pattern_counts"] = np.array([len(listed) for listed in classic.patterns])
         parts["classic.patterns"] = np.concatenate(
             [np.reshape(listed, (-1, instance.days)).astype(bool) for listed in classic.patterns]
         )
-    if "units" in parts:
-        parts["units"] = asdict(parts["units"])
     arrays, values = {}, {}
     for name, part in parts.items():
         if isinstance(part, np.ndarray):
             arrays[name] = np.ascontiguousarray(part, _STANDARD_TYPES[part.dtype.kind])
         else:
-            values[name] = part.item() if isinstance(part, np.generic) else part
+            values[name] = _plain(part)
     return arrays, values
 
 
-def _set_fields(record: Instance | Network) -> dict[str, Any]:
+def _plain(value: Any) -> Any:
+    """The value in the types that JSON has."""
+    if is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, tuple | list):
+        return [_plain(each) for each in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _with_floats(value: Any) -> Any:
+    """A plain value in which 480 and 480.0 are the same."""
+    if isinstance(value, dict):
+        return {name: _with_floats(each) for name, each in value.items()}
+    if isinstance(value, list):
+        return [_with_floats(each) for each in value]
+    return float(value) if isinstance(value, int) else value
+
+
+def _add_arrays(add: Callable[[Any], None], arrays: dict[str, Any]) -> None:
+    for name, array in sorted(arrays.items()):
+        add(f"{name}{array.shape}".encode())
+        add(array)
+
+
+def _taken(stored: dict[str, Any], prefix: str) -> dict[str, Any]:
+    """Remove the parts whose names begin so, and give them under the rest of their names."""
+    names = [name for name in stored if name.startswith(prefix)]
+    return {name.removeprefix(prefix): stored.pop(name) for name in names}
+
+
+def _set_fields(record: Instance | Network | Streets) -> dict[str, Any]:
     """Fields at their default are left out, so that a new field changes no old checksum."""
     found = ((field, getattr(record, field.name)) for field in fields(record))
     return {

@@ -1,7 +1,7 @@
 """One run, with its front and its plans."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, cast
 
@@ -10,21 +10,45 @@ import pyarrow as pa
 
 from solver.errors import InputError
 from solver.model.arrays import Floats, Integers
+from solver.model.checker import check
+from solver.model.inspection import TOLERANCE
 from solver.model.instance import Instance, Rules
-from solver.model.plan import END_OF_DAY, END_OF_ROUTE, Plan
-from solver.results.schemas import Status
+from solver.model.objective import objective_of
+from solver.model.plan import Plan
+from solver.model.service import is_plain_count
+from solver.model.wording import service_text
+from solver.results.paths import tours_of
+from solver.results.schemas import ServiceMeasure, Status
 
 if TYPE_CHECKING:
     import pandas
 
 
+def service_measure(instance: Instance) -> ServiceMeasure:
+    """What the column `service` holds for this instance."""
+    if instance.service == "waiting":
+        return "waiting"
+    return "visits" if is_plain_count(instance) else "weighted_visits"
+
+
 @dataclass(frozen=True, eq=False)
 class Front:
-    """The efficient plans' figures. Visits and emissions both rise strictly."""
+    """The efficient plans' figures, from the least emissions to the best service."""
 
     visits: Integers
     emissions: Floats
     distance: Floats
+    service: Floats = field(default_factory=lambda: np.zeros(0))  # the visits, if not given
+    vehicles: Integers = field(default_factory=lambda: np.zeros(0, np.int64))  # most on one day
+
+    def __post_init__(self) -> None:
+        if not len(self.service):
+            object.__setattr__(self, "service", self.visits.astype(np.float64))
+
+    @property
+    def plan(self) -> Integers:
+        """The plans' numbers, from 1."""
+        return np.arange(1, len(self) + 1)
 
     def __len__(self) -> int:
         return len(self.visits)
@@ -62,22 +86,48 @@ class Result:
         """The settings that bear on the search, by dotted key."""
         return dict(json.loads(self.run["settings"]))
 
+    @property
+    def service_measure(self) -> ServiceMeasure:
+        return service_measure(self.instance)
+
     @cached_property
     def front(self) -> Front:
-        return Front(
-            *(self.fronts[name].to_numpy() for name in ("visits", "emissions", "distance"))
-        )
+        return Front(*(self.fronts[each.name].to_numpy() for each in fields(Front)))
 
-    def plan(self, visits: int) -> Plan:
-        """The plan of least emissions with at least this many visits."""
-        position = int(np.searchsorted(self.front.visits, visits))
-        if position == len(self.front):
-            most = f"the most is {self.front.visits[-1]}" if position else "it has no plans"
-            raise InputError(f"Run {self.run_id} has no plan with {visits} visits: {most}.")
-        return self._plans[position]
+    def plan(
+        self, visits: int | None = None, *, number: int | None = None, service: float | None = None
+    ) -> Plan:
+        """The plan of least emissions with at least these visits, or with this service or better.
+
+        `number` instead names a plan by its place on the front, from 1.
+        """
+        return self._plans[self.position(visits, number=number, service=service)]
+
+    def position(
+        self, visits: int | None = None, *, number: int | None = None, service: float | None = None
+    ) -> int:
+        """Where in the front's arrays that plan is."""
+        front = self.front
+        if [visits, number, service].count(None) != 2:
+            raise InputError("Choose a plan by one of visits, number and service.")
+        if visits is not None:
+            fits, wanted = front.visits >= visits, f"with {visits} visits"
+            offered = f"the most is {front.visits.max(initial=0)}"
+        elif service is not None:
+            sign = -1 if self.service_measure == "waiting" else 1
+            fits = sign * (front.service - service) >= -TOLERANCE * abs(service)
+            wanted = f"with a service of {service:g} or better"
+            offered = f"the best has {service_text(self.instance, front.service[-1:].sum())}"
+        else:
+            fits, wanted = front.plan == number, str(number)
+            offered = f"its plans are 1 to {len(front)}"
+        if not fits.any():
+            offered = offered if len(front) else "it has no plans"
+            raise InputError(f"Run {self.run_id} has no plan {wanted}: {offered}.")
+        return int(fits.argmax())
 
     def plans(self) -> list[Plan]:
-        """Every plan of the front, by rising visits."""
+        """Every plan of the front, from the least emissions to the best service."""
         return list(self._plans)
 
     def to_pandas(self, table: Literal["front", "routes", "trace"] = "front") -> "pandas.DataFrame":
@@ -89,7 +139,7 @@ class Result:
     def __repr__(self) -> str:
         front = self.front
         ends = [
-            f"{front.visits[end]} visits at {front.emissions[end]:.2f}"
+            f"{service_text(self.instance, front.service[end])} at {front.emissions[end]:.2f}"
             for end in ((0, -1) if len(front) > 1 else range(len(front)))
         ]
         span = f", {' to '.join(ends)}" if ends else ""
@@ -97,17 +147,16 @@ class Result:
 
     @cached_property
     def _plans(self) -> list[Plan]:
-        front, days = self.front, self.instance.days
-        if not len(front):
-            return []
-        stops = self.routes["stops"].combine_chunks()
-        sizes = np.diff(stops.offsets.to_numpy())
-        plan = np.searchsorted(front.visits, self.routes["visits"].to_numpy())
-        # An entry's place counts the stops, the ends of routes and the ends of days before it.
-        marks = np.arange(len(sizes)) + plan * days + self.routes["day"].to_numpy() - 1
-        tours = np.full(sizes.sum() + len(sizes) + len(front) * days, END_OF_DAY, np.int16)
-        tours[np.arange(sizes.sum()) + np.repeat(marks, sizes)] = stops.flatten().to_numpy()
-        tours[np.cumsum(sizes) + marks] = END_OF_ROUTE
-        ends = np.flatnonzero(tours == END_OF_DAY)[days - 1 :: days] + 1
-        figures = front.visits.tolist(), front.distance.tolist(), np.split(tours, ends[:-1])
-        return list(map(Plan, *figures))
+        front = self.front
+        tours = tours_of(self.instance, self.routes, len(front))
+        if is_plain_count(self.instance):
+            score, cost = (
+                front.visits,
+                objective_of(self.instance).cost(front.emissions, front.distance),
+            )
+        else:  # scores are not stored, and only the tours give them exactly
+            checked = check(self.instance, self.rules, tours, limit=0)
+            score, cost = checked.score, checked.cost
+        figures = front.visits.tolist(), front.distance.tolist(), tours, front.emissions.tolist()
+        ranks = zip(score.tolist(), cost.tolist(), strict=True)
+        return list(map(Plan, *figures, front.service.tolist(), ranks))

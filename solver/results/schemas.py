@@ -4,11 +4,12 @@ from typing import Literal, TypeAlias
 
 import pyarrow as pa
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 VERSION_KEY = b"pvrp_solver_format"
 
 TableName: TypeAlias = Literal["fronts", "routes", "runs", "traces"]
 Status: TypeAlias = Literal["finished", "interrupted", "failed", "no_plan"]
+ServiceMeasure: TypeAlias = Literal["visits", "weighted_visits", "waiting"]
 
 
 def _schema(**columns: pa.DataType) -> pa.Schema:
@@ -26,6 +27,9 @@ SCHEMAS: dict[TableName, pa.Schema] = {
         emissions=pa.float64(),
         distance=pa.float64(),
         routes=pa.int64(),
+        plan=pa.int64(),
+        service=pa.float64(),
+        vehicles=pa.int64(),
     ),
     "routes": _schema(
         run_id=pa.string(),
@@ -36,12 +40,18 @@ SCHEMAS: dict[TableName, pa.Schema] = {
         load=pa.float64(),
         distance=pa.float64(),
         duration=pa.float64(),
+        plan=pa.int64(),
+        path=pa.list_(pa.string()),
+        times=pa.list_(pa.float64()),
+        vehicle_type=pa.string(),
+        emissions=pa.float64(),
     ),
     "traces": _schema(
         run_id=pa.string(),
         seconds=pa.float64(),
         visits=pa.int64(),
         emissions=pa.float64(),
+        service=pa.float64(),
     ),
     "runs": _schema(
         run_id=pa.string(),
@@ -77,5 +87,6 @@ SCHEMAS: dict[TableName, pa.Schema] = {
         failures=pa.int64(),
         resumes=pa.int64(),
         versions=pa.string(),
+        service_measure=pa.string(),
     ),
 }

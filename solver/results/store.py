@@ -1,18 +1,24 @@
 """The tables under `output`: a folder a table, and in each a file a run."""
 
+import contextlib
 import os
 import secrets
 from collections.abc import Callable, Iterable
+from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from solver.errors import InputError
 from solver.model.instance import Instance
+from solver.results import format_1
 from solver.results.folder import Folder, StorageError
 from solver.results.instances import decode_instance, encode_instance
 from solver.results.result import Result
 from solver.results.schemas import FORMAT_VERSION, SCHEMAS, VERSION_KEY, TableName
+
+HEADER = "0-columns"  # a file with no rows, which sorts before every run
 
 
 class Store:
@@ -57,11 +63,7 @@ class Store:
                 f"{self.folder.where()} holds no run {run_id!r}. The latest is {known[-1]}."
             )
         (run,) = self.read("runs", [run_id]).to_pylist()
-        try:
-            instance = decode_instance(self.folder.read(run["instance_file"]))
-        except ValueError as error:
-            place = self.folder.where(run["instance_file"])
-            raise InputError(f"{place} cannot be read: {error}.") from None
+        instance = self._instance(run)
         if not run["plans"]:
             return Result(run, instance, *(self.read(table, []) for table in _OF_A_FRONT))
         return Result(run, instance, *(self.read(table, [run_id]) for table in _OF_A_FRONT))
@@ -97,13 +99,36 @@ class Store:
         self.folder.write_all(
             [(_file(name, result.run_id), _encode(table)) for name, table in tables]
         )
+        self._head_older_files(result.run_id)
+
+    def _instance(self, run: dict[str, Any]) -> Instance:
+        try:
+            return decode_instance(self.folder.read(run["instance_file"]))
+        except ValueError as error:
+            place = self.folder.where(run["instance_file"])
+            raise InputError(f"{place} cannot be read: {error}.") from None
 
     def _run_ids(self, table: TableName) -> list[str]:
-        names = self.folder.names(table)
-        return [name.removesuffix(".parquet") for name in names if name.endswith(".parquet")]
+        names = [name for name in self.folder.names(table) if name.endswith(".parquet")]
+        return [run_id for name in names if (run_id := name.removesuffix(".parquet")) != HEADER]
 
     def _read_file(self, table: TableName, run_id: str) -> pa.Table:
-        name, schema = _file(table, run_id), SCHEMAS[table]
+        found, version = self._open(table, run_id)
+        columns = {name: found[name] for name in found.column_names}
+        if version == 1:
+            # With a file of the run missing or damaged, this one still gives what it holds.
+            with contextlib.suppress(InputError, StorageError):
+                columns |= self._beyond_format_1(table, run_id, found)
+        try:
+            schema = SCHEMAS[table]
+            arrays = [columns.get(name, pa.nulls(len(found))) for name in schema.names]
+            return pa.table(arrays, schema=schema)
+        except (ValueError, pa.ArrowException):
+            raise self._damaged(table, run_id) from None
+
+    def _open(self, table: TableName, run_id: str) -> tuple[pa.Table, int]:
+        """A file's table as it was written, and its format."""
+        name = _file(table, run_id)
         content, place = pa.BufferReader(self.folder.read(name)), self.folder.where(name)
         try:
             found = pq.ParquetFile(content, page_checksum_verification=True).read(use_threads=False)
@@ -112,14 +137,35 @@ class Store:
                 raise InputError(f"{place} is not a table that this solver wrote.")
             if int(version) > FORMAT_VERSION:
                 raise InputError(f"{place} was written by a later release: upgrade to read it.")
-            # An earlier release wrote fewer columns.
-            columns = [
-                found[field.name] if field.name in found.column_names else pa.nulls(len(found))
-                for field in schema
-            ]
-            return pa.table(columns, schema=schema)
+            return found, int(version)
         except (OSError, ValueError, pa.ArrowException):
-            raise InputError(f"{place} is damaged, or is not a Parquet file.") from None
+            raise self._damaged(table, run_id) from None
+
+    def _damaged(self, table: TableName, run_id: str) -> InputError:
+        place = self.folder.where(_file(table, run_id))
+        return InputError(f"{place} is damaged, or is not a Parquet file.")
+
+    def _beyond_format_1(self, table: TableName, run_id: str, found: pa.Table) -> dict[str, Any]:
+        """The columns that format 1 lacks, worked out from what it stored."""
+        if table == "runs":
+            return {"service_measure": ["visits"] * len(found)}
+        if table == "traces":
+            return {"service": found["visits"]}
+        if table == "routes":
+            (run,) = self._open("runs", run_id)[0].to_pylist()
+            return format_1.route_columns(self._instance(run), run["rules"], found)
+        columns = {"plan": np.arange(1, len(found) + 1), "service": found["visits"]}
+        with contextlib.suppress(InputError, StorageError):
+            columns["vehicles"] = format_1.vehicles(found, self._open("routes", run_id)[0])
+        return columns
+
+    def _head_older_files(self, run_id: str) -> None:
+        """pandas takes a folder's columns from its first file, so that one must have them all."""
+        with contextlib.suppress(InputError, StorageError):
+            first = min(self.run_ids(), default=run_id)
+            if first != run_id and self._open("runs", first)[1] < FORMAT_VERSION:
+                for name, schema in SCHEMAS.items():
+                    self.folder.write(_file(name, HEADER), _encode(schema.empty_table()))
 
 
 _OF_A_FRONT: tuple[TableName, ...] = ("fronts", "routes", "traces")

@@ -15,7 +15,8 @@ from solver.errors import InputError
 from solver.model.batch import batch_of
 from solver.model.checker import check
 from solver.model.instance import Instance, Rules
-from solver.model.plan import Plan
+from solver.model.plan import Plan, Tour
+from solver.model.transfer import transferred
 from solver.results import Result, Store
 from solver.results.checkpoints import Checkpoint, Checkpoints
 from solver.results.claims import claim, retire_claim
@@ -89,7 +90,8 @@ def warmed(
             f"{earlier.instance.days} days, and {instance.name} has {instance.customers} over "
             f"{instance.days}."
         )
-    plans, fault = valid_plans(instance, rules, earlier.plans())
+    tours = transferred([plan.tour for plan in earlier.plans()], earlier.instance, instance)
+    plans, fault = _valid(instance, rules, tours)
     if not plans:
         cause = f"none of its plans keeps these rules. {fault}" if fault else "it has no plans."
         raise InputError(f"warm_start={source}: {cause}")
@@ -101,9 +103,12 @@ def warmed(
 
 def valid_plans(instance: Instance, rules: Rules, plans: list[Plan]) -> tuple[list[Plan], str]:
     """The plans that pass the checker, in its figures, and one rule that another breaks."""
-    checked = check(instance, rules, [plan.tour for plan in plans], limit=1)
-    figures = zip(checked.visits.tolist(), checked.distance.tolist(), plans, strict=True)
-    measured = [Plan(visits, distance, plan.tour) for visits, distance, plan in figures]
+    return _valid(instance, rules, [plan.tour for plan in plans])
+
+
+def _valid(instance: Instance, rules: Rules, tours: list[Tour]) -> tuple[list[Plan], str]:
+    checked = check(instance, rules, tours, limit=1)
+    measured = checked.plans(tours)
     if not checked.broken:
         return measured, ""
     # One at a time, since wording every fault of thousands of plans would take minutes.
