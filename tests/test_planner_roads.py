@@ -15,7 +15,18 @@ SHUFFLED = [
     *([IDS[at], KM[at][3], 1, KM[at][0], KM[at][2], KM[at][1]] for at in (2, 0, 3, 1)),
     ["gone", 1, 0, 1, 1, 1],
 ]
+PAIRS = [[IDS[a], IDS[b], KM[a][b]] for a in range(4) for b in range(4) if a != b]
 LAYOUTS = {
+    "pairs": as_text([["from", "to", "distance (km)"], *PAIRS]),
+    "pairs with no header": as_text(PAIRS, ";", ","),
+    "pairs under any headings": as_text([["p", "q", "r"], *PAIRS[::-1], ["gone", "8", 1]]),
+    "pairs in German": as_text([["Wege"], ["von", "nach", "Entfernung"], *PAIRS], ";", ","),
+    "pairs from QGIS, in metres": as_text(
+        [
+            ["fid", "TargetID", "InputID", "Length_m"],
+            *([n, b, a, 1000 * km] for n, (a, b, km) in enumerate([*PAIRS, ["8", "8", 0]])),
+        ]
+    ),
     "bare": as_text(KM),
     "bare with decimal commas": as_text(KM, ";", ","),
     "bare with spaces": as_text(KM, " ").replace(" ", "   "),
@@ -131,6 +142,15 @@ def test_a_mileage_chart_is_mirrored(tmp_path, customers):
         (as_text([*LABELLED, LABELLED[-1]]), "more than one row is labelled '9'"),
         ("0;1.200;3;4\n" * 4, "'1.200' could be 1.2 or 1200; set problem.decimal"),
         ("", "there is no matrix in it"),
+        (as_text([*PAIRS, ["8", "9", 5]]), "row 13: an earlier row gives '8' to '9' another value"),
+        (as_text([["from", "to", "km"], *PAIRS[:2]]), "no row names '9'"),
+        (as_text(PAIRS).replace("2.5", "-1"), "row 5, column C: '-1' is negative"),
+        (as_text(PAIRS)[:-6], "row 12: it ends before its value"),
+        ("from,to,toll,cost\n8,9,1,1\n", "which of the columns 'toll', 'cost' holds the distances"),
+        ('{"error": {"code": 6004, "message": "Too many"}}', "with an error: 'Too many'"),
+        ('{"error_code": 154, "error": "Too far"}', "with an error: 'Too far'"),
+        ('{"sources_to_targets": [[{"time": 1}]]}', "each with a 'distance' and a 'time'"),
+        ('{"sources_to_targets": {"distances": [[0]]}, "units": "leagues"}', "unit 'leagues'"),
         ('{"durations": [[0, 1], [1', "the JSON is damaged or cut off"),
         ('{"code": "TooBig", "message": "Too many"}', "OSRM answered with an error"),
         ('{"routes": []}', "this is no OSRM table"),
@@ -159,6 +179,87 @@ def test_an_osrm_table_gives_both_matrices(tmp_path, customers):
         assert times == pytest.approx(2 * expected)
     save(path, json.dumps({**answer, "sources": points[::-1]}))
     assert "point 1 of 'sources': it is 3.0 km from 'Depot'" in refusal(customers, times=path)
+
+
+def scaled(factor):
+    return (np.array(KM) * factor).tolist()
+
+
+def valhalla(km, units):
+    pairs = [[{"distance": n / km, "time": 120 * n} for n in row] for row in KM]
+    points = [{"lat": row[2], "lon": row[3]} for row in ROWS[1:]]
+    return {"sources_to_targets": pairs, "sources": points, "targets": [points], "units": units}
+
+
+def openrouteservice(km, **query):
+    points = [{"location": [row[3], row[2]], "snapped_distance": 3} for row in ROWS[1:]]
+    tables = {"distances": scaled(1 / km), "durations": scaled(120)}
+    return {**tables, "sources": [None, *points[1:]], "metadata": {"query": {"a": 1, **query}}}
+
+
+GRAPHHOPPER = {"distances": scaled(1000), "times": scaled(120), "weights": scaled(7)}
+REPLIES = {
+    "openrouteservice in its default unit": openrouteservice(0.001),
+    "openrouteservice in km": openrouteservice(1, units="km"),
+    "openrouteservice in miles": openrouteservice(1.609344, units="mi"),
+    "Valhalla in km": valhalla(1, "kilometers"),
+    "Valhalla in miles": valhalla(1.609344, "miles"),
+    "Valhalla concise": {"sources_to_targets": {"distances": KM, "durations": scaled(120)}},
+    "GraphHopper": GRAPHHOPPER,
+    "GraphHopper batch": {"status": "finished", "solution": GRAPHHOPPER},
+}
+
+
+@pytest.mark.parametrize("name", REPLIES)
+def test_each_service_is_read_in_its_own_units(tmp_path, customers, name):
+    instance = read(customers, distances=save(tmp_path / "reply.json", json.dumps(REPLIES[name])))
+    distances, times = matrices(instance)
+    assert distances == pytest.approx(np.array(KM))
+    assert times == pytest.approx(2 * np.array(KM))
+    assert name.split()[0] in " ".join(instance.notes)
+
+
+def test_a_reply_for_another_order_is_refused(tmp_path):
+    customers = save(tmp_path / "list.csv", [ROWS[0], *ROWS[:0:-1]])
+    for name in ("Valhalla in km", "openrouteservice in km"):
+        path = save(tmp_path / "reply.json", json.dumps(REPLIES[name]))
+        assert "point 4 of 'sources': it is 3.0 km from 'Depot'" in refusal(customers, times=path)
+
+
+def test_small_negative_distances_of_osrm_are_zero(tmp_path, customers):
+    metres = scaled(1000)
+    metres[1][2] = -86.8
+    path = save(tmp_path / "table.json", json.dumps({"code": "Ok", "distances": metres}))
+    instance = read(customers, distances=path)
+    assert matrices(instance)[0][1].tolist() == [1.75, 0, 0, 2.125]
+    assert "taken as 0. The lowest is -86.8 m from '007' to '8'" in " ".join(instance.notes)
+    save(path, path.read_text().replace("-86.8", "-8680"))
+    assert "'distances' is negative: -8,680 m" in refusal(customers, distances=path)
+
+
+def test_pairs_give_both_matrices_one_direction_or_not_every_pair(tmp_path, customers):
+    rows = [["origin", "destination", "Total_Miles", "duration_s"]]
+    rows += [[a, b, km / 1.609344, 120 * km] for a, b, km in PAIRS]
+    path = save_workbook(tmp_path / "pairs.xlsx", Pairs=rows)
+    distances, times = matrices(read(customers, times=path))
+    assert distances == pytest.approx(np.array(KM))
+    assert times == pytest.approx(2 * np.array(KM))
+    half = [pair for pair in PAIRS if IDS.index(pair[0]) < IDS.index(pair[1])]
+    path = save(tmp_path / "km.csv", half)
+    assert np.array_equal(matrices(read(customers, distances=path))[0], np.triu(KM) + np.triu(KM).T)
+    instance = read(customers, distances=save(path, PAIRS[:-1]))
+    assert np.argwhere(np.isinf(matrices(instance)[0])).tolist() == [[3, 2]]
+    assert "no row for 1 pair, such as '9' to '8'" in " ".join(instance.notes)
+
+
+def test_a_bare_matrix_in_another_order_is_pointed_out(tmp_path):
+    points = np.random.default_rng(1).uniform(0, 9, (12, 2)).round(2)
+    rows = [[at or "depot", *point, 1] for at, point in enumerate(points.tolist())]
+    customers = save(tmp_path / "list.csv", [["id", "x", "y", "daily_demand"], *rows])
+    km = np.abs(points[:, None] - points).sum(axis=2).round(2)
+    for shift in (0, 1):
+        path = save(tmp_path / "km.csv", np.roll(km, shift, (0, 1)).tolist())
+        assert ("does not fit" in " ".join(read(customers, distances=path).notes)) == shift
 
 
 def test_the_bahia_blanca_files_as_published(shared):

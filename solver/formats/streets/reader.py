@@ -1,0 +1,54 @@
+"""From a map and the sites' positions to the drives between them."""
+
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+from solver.errors import InputError
+from solver.formats.planner.findings import Findings, quoted
+from solver.formats.streets.cache import Drives, cache_file, recall, remember
+from solver.formats.streets.mapfile import checksum
+from solver.formats.streets.profiles import PROFILES
+from solver.model.arrays import Floats
+from solver.model.wording import amount
+
+
+def read_drives(path: Path, profile: str, ids: Sequence[str], sites: Floats) -> Drives:
+    """`sites` are longitudes and latitudes. The answer comes from the cache if it is there."""
+    if profile not in PROFILES:
+        choices = " or ".join(PROFILES)
+        raise InputError(f"problem.vehicle_profile must be {choices}, not {quoted(profile)}.")
+    file = cache_file(checksum(path), profile, sites)
+    if (drives := recall(file)) is None:
+        remember(file, drives := _worked_out(path, profile, ids, sites))
+    return drives
+
+
+def _worked_out(path: Path, profile: str, ids: Sequence[str], sites: Floats) -> Drives:
+    if not find_spec("osmium"):
+        raise InputError("problem.roads needs the extra 'roads': pip install 'pvrp-solver[roads]'")
+    # These import osmium and scipy, which an answer from the cache does without.
+    from solver.formats.streets.drives import all_drives
+    from solver.formats.streets.lines import cut_into_lines
+    from solver.formats.streets.osm import FARTHEST_KM, read_map
+    from solver.formats.streets.placing import has_round_trip, place_sites
+    from solver.formats.streets.turns import turn_graph
+
+    found = read_map(path, PROFILES[profile], sites)
+    lines = cut_into_lines(found)
+    graph = turn_graph(lines, found.restrictions)
+    if not has_round_trip(graph):
+        raise InputError(f"{path}: it holds no street on which a {profile} can both come and go.")
+    graph, places = place_sites(lines, graph, sites)
+    findings = Findings(str(path))
+    for site in np.flatnonzero(places.offsets > 1000 * FARTHEST_KM):
+        findings.add(
+            "",
+            f"{quoted(ids[site])} is {amount(places.offsets[site] / 1000, 'km', 1)} from any "
+            f"street by which a {profile} reaches the other sites, and the limit is "
+            f"{FARTHEST_KM:g} km; check its position, or use a map that covers it",
+        )
+    findings.raise_any()
+    return all_drives(lines, graph, places, sites)
