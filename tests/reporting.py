@@ -6,9 +6,10 @@ from datetime import UTC, datetime
 import numpy as np
 
 from solver.model.checker import check
-from solver.model.instance import Instance, Units
+from solver.model.fleet import VehicleType
+from solver.model.instance import Break, Instance, Units
 from solver.model.network import Network
-from solver.model.plan import Plan, tour_of
+from solver.model.plan import FIRST_TIP, Itinerary, tour_from, tour_of
 from solver.results import Store
 from solver.results.instances import identify
 from solver.results.tables import tabulate
@@ -59,6 +60,38 @@ FRONT = [
     [[[1, 2, 3]]] * 4,
 ]
 
+# The same rectangle with a tip 3 km beyond A, and a second depot 4 km beyond C, which is optional.
+# A's service starts from 8:00 to 8:10, and B's from 9:30. Half an hour's break begins at 8:37.
+_OPENS, _CLOSES = np.zeros((6, 4)), np.full((6, 4), np.inf)
+_OPENS[1], _CLOSES[1], _OPENS[2] = 480, 490, 570
+LARGE, SMALL = 0, 1
+TOWN = replace(
+    YARD,
+    name="town",
+    network=Network(
+        np.array([[0.0, 0], [3, 0], [3, 4], [0, 4], [6, 0], [0, 8]]), time_per_distance=2.0
+    ),
+    service_time=np.array([0.0, 1, 2, 3, 10, 0]),
+    storage=np.array([0.0, 5, 16, 12]),
+    ids=("Yard", "A", "B", "C", "Dump", "North"),
+    tips=(4,),
+    opens=_OPENS,
+    closes=_CLOSES,
+    day_start=360.0,
+    rest=Break(30, 517, 517),
+    optional=np.array([False, False, False, True]),
+).with_vehicle_types(
+    (
+        VehicleType("Large", 20, 1, 240, 1.0, full_emission_factor=2.0, route_emissions=5.0),
+        VehicleType("Small", 12, 1, None, 0.5, depot=5),
+    )
+)
+# 22 km, hauling 4 m³ for 3 km and 8 m³ for 5 km: 5 + 22 + (12 + 40) / 20 = 29.6 kg.
+_TWO_TRIPS = Itinerary(0, LARGE, [1, FIRST_TIP, 2, FIRST_TIP])
+# 4 + 52 ** 0.5 + 10 = 21.21 km, and half as many kg.
+_FROM_THE_NORTH = Itinerary(2, SMALL, [3, FIRST_TIP])
+TOWN_FRONT = [tour_from([_TWO_TRIPS], 4), tour_from([_TWO_TRIPS, _FROM_THE_NORTH], 4)]
+
 
 def store_run(output, instance=AWKWARD, front=FRONT, run_id="run-1", **columns):
     """Store these plans as a run, through the same steps as a search's."""
@@ -74,8 +107,7 @@ def store_run(output, instance=AWKWARD, front=FRONT, run_id="run-1", **columns):
         "resumes": 0,
     } | columns
     tours = [days if isinstance(days, np.ndarray) else tour_of(days) for days in front]
-    checked = check(instance, run["rules"], tours)
-    plans = list(map(Plan, checked.visits.tolist(), checked.distance.tolist(), tours))
+    plans = check(instance, run["rules"], tours).plans(tours)
     store = Store(output)
     store.save_instance(run["instance_file"], instance)
     store.save(tabulate(run, instance, plans, np.zeros((0, 3))))

@@ -73,7 +73,7 @@ def test_a_front_with_no_bend_has_its_knee_at_the_least_emissions(visits, emissi
         (["export", "--visits", "13"], "the most is 12"),
         (["export", "--budget", "9.9"], "the least needs 10 kg CO2"),
         (["export", "--budget", "nan"], "must be a number"),
-        (["export", "--to", "plan.pdf"], "ends in .xlsx, .csv or .geojson"),
+        (["export", "--to", "plan.pdf"], "ends in .xlsx, .csv, .geojson or .gpx"),
         (["export", "--run", "p99"], "It has runs on yard"),
         (["export", "nowhere"], "nowhere holds no runs"),
         (["report", "nowhere"], "nowhere holds no runs"),

@@ -4,13 +4,16 @@ import argparse
 import math
 from pathlib import Path
 
+from solver.cli.export import add_target_arguments, named_targets, write_exports
 from solver.cli.stored import add_run_arguments, latest_run, parse, say
 from solver.formats.planner.table import TableOptions
 from solver.model.checker import Checked, check
 from solver.model.wording import counted
+from solver.report.axes import figures_of
 from solver.report.route_sheet import RouteSheet, read_route_sheet
+from solver.report.schedule import Schedule
 from solver.report.standing import standing
-from solver.report.summary import plan_figures
+from solver.report.summary import plan_figures, service_figures
 from solver.results import Store
 
 
@@ -18,15 +21,17 @@ def main(arguments: list[str]) -> int:
     options = parse(_parser(), arguments)
     if options.file.is_dir() and Path(options.output).is_file():  # the other commands' order
         options.file, options.output = Path(options.output), str(options.file)
+    targets = named_targets(options)
     result = latest_run(Store(options.output), options.run)
     instance = result.instance
     reading = TableOptions(options.sheet, options.encoding, options.decimal, prefix="--")
-    sheet = read_route_sheet(options.file.expanduser(), instance, reading, options.order == "rows")
+    by_rows = options.order == "rows"
+    sheet = read_route_sheet(options.file.expanduser(), instance, reading, by_rows, result.rules)
     checked = check(instance, result.rules, [sheet.tour], vehicle_names=sheet.vehicle_names)
-    visits, distance = int(checked.visits[0]), float(checked.distance[0])
-    drivable = math.isfinite(distance)
-    figures = plan_figures(instance, visits, distance) if drivable else counted(visits, "visit")
-    say(f"{options.file}: {figures}, in {counted(len(sheet.vehicle_names), 'route')}")
+    figures = figures_of(checked)
+    drivable = math.isfinite(figures.distance)
+    text = (plan_figures if drivable else service_figures)(instance, figures)
+    say(f"{options.file}: {text}, in {counted(len(sheet.vehicle_names), 'route')}")
     for note in sheet.notes:
         say(f"Note: {note}")
     say("")
@@ -34,8 +39,12 @@ def main(arguments: list[str]) -> int:
     if drivable:
         say("")
         say("Against the run's plans" + (", which keep every rule:" if checked.broken else ":"))
-        for line in standing(result, visits, distance * instance.emission_factor):
+        for line in standing(result, figures):
             say(f"  {line}")
+    if targets and checked.broken:
+        say("Nothing is written for a sheet that breaks a rule.")
+    elif targets:
+        write_exports(Schedule(result, sheet.tour, sheet.vehicle_names), targets, options.force)
     return 1 if checked.broken else 0
 
 
@@ -57,6 +66,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--sheet", help="the sheet of the workbook (the one that fits)")
     add("--encoding", help="the encoding of a text file, such as cp1250 (detected)")
     add("--decimal", choices=["point", "comma"], help="the decimal mark (detected)")
+    add_target_arguments(parser, "if it keeps every rule, export it afresh to this file")
     return parser
 
 
@@ -65,10 +75,10 @@ def _list_broken(checked: Checked, sheet: RouteSheet) -> None:
         say("It keeps every rule.")
         return
     say(f"{counted(len(checked.broken), 'broken rule')}:")
-    offsets = checked.routes.offsets
+    offsets = checked.routes.call_offsets
     for fault in checked.broken:
-        if fault.stop is not None:
-            place = f" (row {sheet.rows[fault.stop]})"
+        if fault.call is not None:
+            place = f" (row {sheet.rows[fault.call]})"
         elif fault.route is not None:
             place = (
                 f" (from row {min(sheet.rows[offsets[fault.route] : offsets[fault.route + 1]])})"

@@ -1,10 +1,11 @@
-"""What `report`, `export` and `check` share."""
+"""What the commands that work on a stored run share."""
 
 import argparse
 from pathlib import Path
 
 from solver.errors import InputError
 from solver.model.wording import counted
+from solver.report.choice import Choice, choose
 from solver.report.runs import matching_runs
 from solver.report.summary import run_caveats
 from solver.results import Result, Store
@@ -18,9 +19,33 @@ def add_run_arguments(parser: argparse.ArgumentParser, default: str) -> None:
     parser.add_argument("--run", help=f"a run's id, its start, or an instance's name ({default})")
 
 
+def add_choice_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the ways to choose one plan of a front, which `chosen_plan` follows."""
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--knee", action="store_true", help="where better service starts to get dear (the default)")
+    add("--plan", type=int, metavar="N", help="plan number N, from 1 at the least emissions")
+    add("--visits", type=int, metavar="N", help="the least emissions with at least N visits")
+    add(
+        "--service",
+        type=float,
+        metavar="X",
+        help="the least emissions with X or better: (weighted) visits, or days of mean wait",
+    )
+    add("--budget", type=float, metavar="CO2", help="the best service within these emissions")
+    add("--distance", type=float, metavar="KM", help="the best service within this distance")
+    add(
+        "--as-today", action="store_true", help="the least emissions with today's service or better"
+    )
+
+
+def chosen_plan(result: Result, options: argparse.Namespace) -> Choice:
+    ways = "plan", "visits", "service", "budget", "distance", "as_today"
+    return choose(result, **{way: getattr(options, way) for way in ways})
+
+
 def parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
     """Also takes `visits=40` for `--visits 40`, since a run's settings are written that way."""
-    usage = parser.format_usage()
+    usage = " ".join(parser.format_usage().split())
     spelled = []
     for argument in arguments:
         key, equals, value = argument.partition("=")
@@ -32,9 +57,13 @@ def parse(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Nam
     return parser.parse_intermixed_args(spelled)
 
 
+def printable(text: str) -> str:
+    """One line, without the terminal codes that a name from a file may hold."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def say(text: str) -> None:
-    """Print one line, without the terminal codes that a name from a file may hold."""
-    print("".join(letter if letter.isprintable() else " " for letter in text))
+    print(printable(text))
 
 
 def latest_run(store: Store, wanted: str | None) -> Result:

@@ -6,7 +6,13 @@ import shlex
 import numpy as np
 
 from solver.cli.screen import describe_front
-from solver.model.wording import counted
+from solver.cli.stored import printable
+from solver.model.service import is_plain_count
+from solver.model.wording import counted, service_text
+from solver.report.advice import advice
+from solver.report.axes import emits_alike
+from solver.report.choice import knee
+from solver.report.today import today_of
 from solver.results import Result, is_remote
 from solver.results.folder import without_secrets
 
@@ -19,6 +25,8 @@ def one_line(result: Result) -> str:
         return "no plan"
     low, high = ((int(front.visits[end]), float(front.emissions[end])) for end in (0, -1))
     found = describe_front(len(front), low, high, result.instance.units.emissions)
+    if not is_plain_count(result.instance):
+        found += f"; the best has {service_text(result.instance, front.service[-1])}"
     if result.skipped:
         return f"finished before, {found}"
     return found if result.status == "finished" else f"{result.status}, {found}"
@@ -35,6 +43,7 @@ def in_full(result: Result, output: str) -> str:
             "",
             *_plans_along_the_front(result),
             "",
+            *_remarks(result),
             where(output, "report", f", as run {result.run_id}"),
         ]
     )
@@ -52,18 +61,39 @@ def where(output: str, command: str, detail: str = "") -> str:
     )
 
 
+def _shown(result: Result) -> list[int]:
+    """The positions of a few plans, from one end of the front to the other."""
+    spread = np.linspace(0, len(result.front) - 1, PLANS_SHOWN)
+    return sorted(set(spread.round().astype(int).tolist()))
+
+
+def _remarks(result: Result) -> list[str]:
+    """What is saved against today, and what a dispatcher would send back."""
+    lines = []
+    if emits_alike(result.front) and len(result.front) > 1:
+        lines.append("All plans emit the same, so each is the shortest found for its service.")
+    if today := today_of(result):
+        lines += [today.described(), today.best_match()]
+    lines += advice(result, [knee(result.front), *_shown(result)])
+    return [*map(printable, lines), ""] if lines else []
+
+
 def _plans_along_the_front(result: Result) -> list[str]:
-    front, units = result.front, result.instance.units
-    shown = np.unique(np.linspace(0, len(front) - 1, PLANS_SHOWN).round().astype(int))
-    routes = result.fronts["routes"].to_numpy()
+    instance, front, shown = result.instance, result.front, _shown(result)
+    units = instance.units
+    figures = {"plan": (front.plan, 0), "visits": (front.visits, 0)}
+    if instance.service == "waiting":
+        figures["mean wait (days)"] = front.service, 3
+    elif not is_plain_count(instance):
+        figures["weighted visits"] = front.service, 2
+    figures[_heading("emissions", units.emissions)] = front.emissions, 2
+    if units.distance or not np.array_equal(front.emissions, front.distance):
+        figures[_heading("distance", units.distance)] = front.distance, 2
+    figures |= {"routes": (result.fronts["routes"].to_numpy(), 0), "vehicles": (front.vehicles, 0)}
     columns = {
-        "visits": [f"{visits:,}" for visits in front.visits[shown]],
-        _heading("emissions", units.emissions): [f"{each:,.2f}" for each in front.emissions[shown]],
-        _heading("distance", units.distance): [f"{each:,.2f}" for each in front.distance[shown]],
-        "routes": [f"{count:,}" for count in routes[shown]],
+        heading: [f"{value:,.{decimals}f}" for value in values[shown]]
+        for heading, (values, decimals) in figures.items()
     }
-    if result.instance.emission_factor == 1 and not units.distance:
-        del columns["distance"]
     aligned = [
         [cell.rjust(max(map(len, [heading, *cells])) + 3) for cell in [heading, *cells]]
         for heading, cells in columns.items()

@@ -1,29 +1,102 @@
-"""Finding a plan on a front. Each function gives a position in it."""
+"""Choosing a plan of a front. A position in the front counts from 0."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.results import Front
+from solver.errors import InputError
+from solver.model.plan import Plan
+from solver.model.wording import amount, counted, service_text
+from solver.report.axes import SAME, as_good_as, best_within, costs, emits_alike
+from solver.report.summary import best_service, least_cost, named_units
+from solver.report.today import today_of
+from solver.results import Front, Result
+
+
+class Choice(NamedTuple):
+    position: int
+    plan: Plan
+    why: str  # such as "The knee"
+
+
+def choose(
+    result: Result,
+    *,
+    plan: int | None = None,
+    visits: int | None = None,
+    service: float | None = None,
+    budget: float | None = None,
+    distance: float | None = None,
+    as_today: bool = False,
+) -> Choice:
+    """The plan that one of these asks for, as `export`'s options do; with none, the knee."""
+    asked = {"plan": plan, "visits": visits, "service": service}
+    asked |= {"budget": budget, "distance": distance, "as-today": as_today or None}
+    given = {name: value for name, value in asked.items() if value is not None}
+    if len(given) > 1:
+        raise InputError(f"Choose a plan in one way, not by {' and '.join(given)}.")
+    for name, value in given.items():
+        if not math.isfinite(value):
+            raise InputError(f"--{name} must be a number, not {value}.")
+        if name in ("plan", "visits") and value < 1:
+            raise InputError(f"--{name} must be at least 1, not {value}.")
+    if not len(result.front):
+        raise InputError(f"Run {result.run_id} has no plans.")
+
+    least = f"The {least_cost(result.front)} with"
+    if plan is not None:
+        position, why = result.position(number=plan), f"Plan {plan:,} of {len(result.front):,}"
+    elif visits is not None:
+        position, why = result.position(visits), f"{least} at least {counted(visits, 'visit')}"
+    elif service is not None:
+        position = result.position(service=service)
+        why = f"{least} {service_text(result.instance, service)} or better"
+    elif budget is not None:
+        position, why = _within(result, "emissions", budget)
+    elif distance is not None:
+        position, why = _within(result, "distance", distance)
+    elif as_today:
+        position, why = _as_today(result), f"{least} today's service or better"
+    else:
+        position, why = knee(result.front), "The knee" if len(result.front) > 1 else "The only plan"
+    return Choice(position, result.plans()[position], why)
 
 
 def knee(front: Front) -> int:
     """The plan furthest below the straight line between the ends; the first if none is below.
 
-    Up to it a visit costs less than it does on average over the front, and beyond it more.
+    Up to it better service costs less than it does on average over the front, and beyond it more.
     The answer does not depend on the units of either axis.
     """
-    ends = [0, -1]
-    line = np.interp(front.visits, front.visits[ends], front.emissions[ends])
-    below = line - front.emissions
-    return int(below.argmax()) if below.max() > 1e-9 * front.emissions[-1] else 0
+    gained, cost, ends = np.abs(front.service - front.service[0]), costs(front), [0, -1]
+    below = np.interp(gained, gained[ends], cost[ends]) - cost
+    return int(below.argmax()) if below.max() > SAME * cost[-1] else 0
 
 
-def with_visits(front: Front, visits: int) -> int | None:
-    """The plan of least emissions that has at least these visits."""
-    position = int(np.searchsorted(front.visits, visits))
-    return position if position < len(front) else None
+def _within(result: Result, figure: str, limit: float) -> tuple[int, str]:
+    values, unit = getattr(result.front, figure), getattr(named_units(result.instance), figure)
+    if (position := best_within(values, limit)) is None:
+        least = amount(math.ceil(100 * values.min()) / 100, unit)
+        raise InputError(f"No plan stays within {amount(limit, unit)}: the least needs {least}.")
+    why = f"The {best_service(result.instance)} within {amount(limit, unit)}"
+    if figure == "emissions" and emits_alike(result.front):
+        why += " (all plans emit the same, and --distance tells them apart)"
+    return position, why
 
 
-def within_budget(front: Front, emissions: float) -> int | None:
-    """The plan of most visits that emits at most this much."""
-    affordable = int(np.searchsorted(front.emissions, emissions * (1 + 1e-9), side="right"))
-    return affordable - 1 if affordable else None
+def _as_today(result: Result) -> int:
+    if (today := today_of(result)) is None:
+        raise InputError(
+            f"Run {result.run_id} does not know today's routes. Run it with warm_start=today.csv."
+        )
+    if (position := as_good_as(result, today.figures.service)) is None:
+        now, best = (
+            service_text(result.instance, s)
+            for s in (today.figures.service, result.front.service[-1])
+        )
+        raise InputError(
+            f"No plan matches today's routes, which give {now}. "
+            f"The nearest is --plan {len(result.front)}, with {best}."
+        )
+    return position

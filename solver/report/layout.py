@@ -10,17 +10,22 @@ LANDMARKS = 200
 
 def positions(network: Network) -> Floats:
     """A row (across, up) a site, with the depot at the origin; in km for places on Earth."""
-    if network.coordinates is None:
-        assert network.distances is not None
-        points = _from_distances(network.distances)
-    elif network.geographic:
-        longitude, latitude = network.coordinates.T
-        east = (longitude - longitude[0] + 180) % 360 - 180  # the date line is no edge
-        east *= np.cos(np.radians(latitude.mean()))
-        points = EARTH_RADIUS_KM * np.radians(np.column_stack((east, latitude)))
-    else:
-        points = network.coordinates
+    if network.coordinates is not None:
+        return on_the_map(network, network.coordinates)
+    assert network.distances is not None
+    points = _from_distances(network.distances)
     return np.asarray(points - points[0])
+
+
+def on_the_map(network: Network, points: Floats) -> Floats:
+    """Where points lie among the `positions` of a network with coordinates of their kind."""
+    assert network.coordinates is not None
+    across, up = (points - network.coordinates[0]).T
+    if not network.geographic:
+        return np.column_stack((across, up))
+    east = (across + 180) % 360 - 180  # the date line is no edge
+    east *= np.cos(np.radians(network.coordinates[:, 1].mean()))
+    return np.asarray(EARTH_RADIUS_KM * np.radians(np.column_stack((east, up))))
 
 
 def _from_distances(distances: Floats) -> Floats:

@@ -1,43 +1,54 @@
 """Where a plan from elsewhere stands against a front."""
 
-from solver.model.wording import amount, counted
-from solver.report.choice import with_visits, within_budget
-from solver.report.summary import named_units
+from solver.model.service import is_plain_count
+from solver.model.wording import amount, service_text
+from solver.report.axes import SAME, Figures, as_good_as, best_within, costs, emits_alike, gain
+from solver.report.summary import cost_unit, plan_name
 from solver.results import Result
 
 
-def standing(result: Result, visits: int, emissions: float) -> list[str]:
-    """What the same service could save, and what the same emissions could buy."""
+def standing(result: Result, sheet: Figures) -> list[str]:
+    """What the same service could save, and what the same cost could buy."""
+    cost = "distance" if emits_alike(result.front) else "emissions"
     return [
-        f"Same service: {_same_service(result, visits, emissions)}.",
-        f"Same emissions: {_same_emissions(result, visits, emissions)}.",
+        f"Same service: {_same_service(result, sheet)}.",
+        f"Same {cost}: {_same_cost(result, sheet)}.",
     ]
 
 
-def _same_service(result: Result, visits: int, emissions: float) -> str:
-    front, unit = result.front, named_units(result.instance).emissions
-    position = with_visits(front, visits)
-    if position is None:
+def _verb(result: Result) -> str:
+    return "drives" if emits_alike(result.front) else "emits"
+
+
+def _same_service(result: Result, sheet: Figures) -> str:
+    front, position = result.front, as_good_as(result, sheet.service)
+    if position is None and is_plain_count(result.instance):
         return f"no plan of the run has as many visits; the most is {front.visits[-1]:,}"
-    saving = emissions - front.emissions[position]
-    plan = f"the plan with {counted(front.visits[position], 'visit')}"
-    if abs(saving) <= 1e-9 * emissions:
-        return f"nothing to save; {plan} emits the same"
-    change = amount(abs(saving), unit, decimals=2 if abs(saving) >= 0.01 else 6)
-    if saving < 0:
-        return f"the sheet emits {change} less than {plan}"
-    return f"{plan} saves {change} ({amount(100 * saving / emissions, '%', decimals=1)})"
-
-
-def _same_emissions(result: Result, visits: int, emissions: float) -> str:
-    front, unit = result.front, named_units(result.instance).emissions
-    position = within_budget(front, emissions)
     if position is None:
-        return (
-            f"no plan of the run emits as little; the least is {amount(front.emissions[0], unit)}"
-        )
-    most = int(front.visits[position])
-    if most <= visits:
-        return f"no more visits to gain; the run's best within them has {most:,}"
-    cost = amount(front.emissions[position], unit)
-    return f"the plan with {most:,} visits makes {most - visits:,} more, for {cost}"
+        best = service_text(result.instance, front.service[-1])
+        return f"no plan of the run serves as well; the best has {best}"
+    cost, plan = sheet.cost(front), plan_name(result, position)
+    saving = cost - costs(front)[position]
+    if abs(saving) <= SAME * cost:
+        return f"nothing to save; {plan} {_verb(result)} the same"
+    change = amount(abs(saving), cost_unit(result), decimals=2 if abs(saving) >= 0.01 else 6)
+    if saving < 0:
+        return f"the sheet {_verb(result)} {change} less than {plan}"
+    return f"{plan} saves {change} ({amount(100 * saving / cost, '%', decimals=1)})"
+
+
+def _same_cost(result: Result, sheet: Figures) -> str:
+    instance, front, unit = result.instance, result.front, cost_unit(result)
+    position = best_within(costs(front), sheet.cost(front))
+    if position is None:
+        least = amount(costs(front)[0], unit)
+        return f"no plan of the run {_verb(result)} as little; the least is {least}"
+    best, cost = float(front.service[position]), amount(costs(front)[position], unit)
+    gained, plan = float(gain(instance, sheet.service, best)), plan_name(result, position)
+    if is_plain_count(instance):
+        if gained <= 0:
+            return f"no more visits to gain; the run's best within them has {best:,.0f}"
+        return f"{plan} makes {gained:,.0f} more, for {cost}"
+    if gained <= 0:
+        return f"no better service to gain; {plan} has {service_text(instance, best)}"
+    return f"{plan} has {service_text(instance, best)}, for {cost}"

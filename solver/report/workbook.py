@@ -1,33 +1,29 @@
-"""A schedule as a workbook. Its first sheet is the one to print, to edit and to check."""
+"""A schedule as a workbook. Its first sheet is the one to edit and to check."""
 
 import io
-from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import Any
 
 import xlsxwriter
 
 from solver.errors import InputError
 from solver.model.wording import site_id, weekday
-from solver.report.schedule import Row, Schedule, Value
-from solver.report.summary import plan_figures, run_caveats, units_note
+from solver.report.cells import MAX_PAGE_BREAKS, TITLE, write_table, write_text
+from solver.report.directions import about
+from solver.report.driver_sheets import ROWS_BESIDE_CALLS, add_driver_sheets
+from solver.report.overview import against_today, day_rows, overview
+from solver.report.schedule import Row, Schedule
+from solver.report.summary import days_text, plan_figures, run_caveats, units_note
 
-_TITLE = {"bold": True, "font_size": 14}
-_HEADING = {
-    "bold": True,
-    "font_color": "white",
-    "bg_color": "#0B7A5C",
-    "text_wrap": True,
-    "valign": "top",
-}
-_RULED = {"bottom": 1, "bottom_color": "#D5DAD3"}
-_SHADED = {"bg_color": "#EAF4EF"}
 _MAX_ROWS = 2**20 - 1
+# A driver's sheet may have a wait before each call.
+_MAX_CALLS = (_MAX_ROWS - ROWS_BESIDE_CALLS * (MAX_PAGE_BREAKS + 1)) // 2
 
 
 def as_workbook(schedule: Schedule) -> bytes:
-    if schedule.plan.visits > _MAX_ROWS:
-        raise InputError(f"A workbook holds at most {_MAX_ROWS:,} stops. Export this plan as CSV.")
+    most = _MAX_CALLS * (1 if schedule.has_clock else 2)
+    if sum(len(route.calls) for route in schedule.routes) > most:
+        raise InputError(f"A workbook holds at most {most:,} stops. Export this plan as CSV.")
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         # Dated by the run, so that exporting a plan again gives the same bytes.
@@ -35,34 +31,43 @@ def as_workbook(schedule: Schedule) -> bytes:
         _routes(book, schedule)
         _summary(book, schedule)
         _calendar(book, schedule)
+        add_driver_sheets(book, schedule)
+        _days(book, schedule)
+        if schedule.today:
+            _changes(book, schedule)
     return content.getvalue()
 
 
 def _routes(book: Any, schedule: Schedule) -> None:
     sheet = book.add_worksheet("Routes")
-    routes = [route.stops for route in schedule.routes]
-    _table(book, sheet, routes)
-    sheet.set_h_pagebreaks(list(accumulate(map(len, routes), initial=1))[1:-1])  # a route a page
+    routes = [schedule.stop_rows(route) for route in schedule.routes]
+    write_table(book, sheet, schedule.headings(), routes)
+    pages = [len(rows) for rows in routes]
+    if len(pages) > MAX_PAGE_BREAKS + 1:  # too many for a route a page, so each day starts one
+        days = groupby(schedule.routes, lambda route: route.day)
+        pages = [sum(len(route.calls) for route in routes) for _, routes in days]
+    sheet.set_h_pagebreaks(list(accumulate(pages, initial=1))[1:-1])
 
 
 def _summary(book: Any, schedule: Schedule) -> None:
     sheet = book.add_worksheet("Summary")
-    instance, plan, result = schedule.instance, schedule.plan, schedule.result
-    title = f"{instance.name}: {plan_figures(instance, plan.visits, plan.distance)}"
-    sheet.write_string(0, 0, title, book.add_format(_TITLE))
+    instance, result = schedule.instance, schedule.result
+    title = f"{instance.name}: {plan_figures(instance, schedule.figures)}"
+    write_text(sheet, 0, 0, title, book.add_format(TITLE))
     lines = [
         f"From run {result.run_id}.",
         units_note(instance),
         *run_caveats(result),
-        "To change the plan, edit day, vehicle, stop and id in the sheet Routes.",
-        "No cell is recalculated: python -m solver check works the plan out afresh.",
+        *overview(schedule),
+        *against_today(schedule),
+        "Print the sheet Drivers. To change the plan, edit day, vehicle, stop and id in Routes.",
+        "No cell is recalculated: python -m solver check FILE --to NEW.xlsx makes all afresh.",
     ]
     for row, line in enumerate(lines, 1):
-        sheet.write_string(row, 0, line, book.add_format({"align": "left"}))
-    days: list[list[Row]] = [[] for _ in range(instance.days)]
-    for route in schedule.routes:
-        days[route.day].append(route.totals)
-    _table(book, sheet, [routes for routes in days if routes], top=len(lines) + 2)
+        write_text(sheet, row, 0, line, book.add_format({"align": "left"}))
+    by_day = groupby(schedule.routes, lambda route: route.day)
+    if days := [list(map(schedule.totals, routes)) for _, routes in by_day]:
+        write_table(book, sheet, list(days[0][0]), days, top=len(lines) + 2)
 
 
 def _calendar(book: Any, schedule: Schedule) -> None:
@@ -73,59 +78,32 @@ def _calendar(book: Any, schedule: Schedule) -> None:
         for site in range(1, instance.customers + 1)
     ]
     for route in schedule.routes:
-        for site in route.sites:
-            rows[site - 1][headings[route.day]] = route.totals["vehicle"]
-    sheet.write_string(0, 0, "The vehicle that calls on each day", book.add_format(_TITLE))
-    _table(book, sheet, [[row] for row in rows], top=2)
+        for site in route.customers:
+            rows[site - 1][headings[route.day]] = route.vehicle
+    _titled_table(book, sheet, "The vehicle that calls on each day", rows)
 
 
-def _table(book: Any, sheet: Any, groups: Sequence[Sequence[Row]], top: int = 0) -> None:
-    """Rows under a heading that stays in view, with every other group shaded."""
-    rows = [(row, number % 2) for number, group in enumerate(groups) for row in group]
-    for column, heading in enumerate(rows[0][0]):
-        values = [row[heading] for row, _ in rows]
-        style = _style(heading, values)
-        styles = [book.add_format(style | _RULED | shade) for shade in ({}, _SHADED)]
-        sheet.set_column(column, column, _width(heading, values), book.add_format(style))
-        _write_text(sheet, top, column, heading, book.add_format(style | _HEADING))
-        for at, (value, (_, shaded)) in enumerate(zip(values, rows, strict=True), top + 1):
-            # Never `write`, which would make a formula of =1+1 and a link of an address.
-            if value is None or value == "":
-                sheet.write_blank(at, column, None, styles[shaded])
-            elif isinstance(value, str):
-                _write_text(sheet, at, column, value, styles[shaded])
-            else:
-                sheet.write_number(at, column, value, styles[shaded])
-    sheet.set_row(top, 62)
-    sheet.freeze_panes(top + 1, 0)
-    sheet.autofilter(top, 0, top + len(rows), len(rows[0][0]) - 1)
-    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-    sheet.repeat_rows(top)
-    sheet.set_landscape()
-    sheet.set_margins(left=0.4, right=0.4)
-    sheet.fit_to_pages(1 + len(rows[0][0]) // 32, 0)  # a long calendar needs several across
-    sheet.set_footer("&C&A, page &P of &N")
+def _days(book: Any, schedule: Schedule) -> None:
+    _titled_table(book, book.add_worksheet("Days"), "Vehicles and hours by day", day_rows(schedule))
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):
-        # The library would take this for its own markup, and store it unescaped.
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
-    else:
-        sheet.write_string(row, column, text, style)
+def _changes(book: Any, schedule: Schedule) -> None:
+    instance = schedule.instance
+    rows: list[Row] = [
+        # Not headed "id", or `check` could take this sheet for the routes.
+        {
+            "who changes": site_id(instance, site),
+            "about": about(schedule, site),
+            "days today": days_text(instance, before),
+            "days planned": days_text(instance, after),
+        }
+        for site, before, after in schedule.changes.values()
+    ]
+    title = "Customers whose days change" if rows else "No customer's days change"
+    _titled_table(book, book.add_worksheet("Changes"), title, rows)
 
 
-def _style(heading: str, values: Sequence[Value]) -> dict[str, Any]:
-    if any(isinstance(value, str) for value in values):
-        return {"num_format": "@", "align": "left"}  # so that a typed 007 stays 007
-    if heading in ("lat", "lon"):
-        return {"num_format": "0.00000", "align": "right", "indent": 1}
-    if any(isinstance(value, float) for value in values):
-        return {"num_format": "#,##0.00", "align": "right", "indent": 1}
-    return {"align": "center"}
-
-
-def _width(heading: str, values: Sequence[Value]) -> int:
-    decimals = 5 if heading in ("lat", "lon") else 2
-    shown = (f"{v:,.{decimals}f}" if isinstance(v, float) else str(v or "") for v in values)
-    return min(45, max(3, *map(len, shown), *map(len, heading.split())) + 4)
+def _titled_table(book: Any, sheet: Any, title: str, rows: list[Row]) -> None:
+    sheet.write_string(0, 0, title, book.add_format(TITLE))
+    if rows:
+        write_table(book, sheet, list(rows[0]), [[row] for row in rows], top=2)

@@ -1,7 +1,6 @@
 // Customers by days, a page at a time, in as many tables as fit side by side.
 
 const ROWS = 20;
-const customers = range(sites.ids.length).slice(1);
 const longestName = Math.max(...customers.map((site) => `${sites.ids[site]} ${details(site)[0] ?? ""}`.length));
 const nameWidth = clamp(7 * longestName, 60, 170);
 const calendar = { matches: customers, page: 0 };
@@ -11,8 +10,8 @@ function calendarCell(site, day) {
   if (vehicle === undefined && data.allowed[sites.allowed[site]][day] === "0") {
     return html("td", { class: "barred", title: "No visit is allowed" });
   }
-  if (vehicle === undefined && sites.visitLoad) return html("td");
-  const [load, storage] = [gathered(site, day), sites.storage[site]];
+  if (vehicle === undefined && !(sites.demand[site] && state.plan.calls[site].size)) return html("td");
+  const [load, storage] = [(vehicle === undefined ? gathered : visitLoad)(site, day), sites.storage[site]];
   const title = storage ? `${number(load)} of ${amount(storage, units.load)}` : amount(load, units.load);
   if (vehicle !== undefined) {
     const kind = day === state.day ? "visit today" : "visit";
@@ -21,17 +20,23 @@ function calendarCell(site, day) {
   return html("td", { title, style: { "--fill": percent(storage ? load / storage : 0) } });
 }
 
-function calendarRow(site) {
+// A customer's name, which finds it on the map of a day.
+function customerButton(site, day) {
   const about = details(site);
   const find = () => {
+    if (day !== undefined) chooseDay(day);
     frameRoute(null);
     chooseCustomer(site);
     goToMap();
   };
   const title = [sites.ids[site], ...about, "Show on the map"].join("\n");
+  return html("button", { class: "customer", title, onclick: find },
+    sites.ids[site], html("span", { class: "about" }, ` ${about[0] ?? ""}`));
+}
+
+function calendarRow(site) {
   return html("tr", {},
-    html("th", { scope: "row" },
-      html("button", { title, onclick: find }, sites.ids[site], html("span", { class: "about" }, ` ${about[0] ?? ""}`))),
+    html("th", { scope: "row" }, customerButton(site)),
     data.days.map((_, day) => calendarCell(site, day)),
     html("td", { class: "count" }, state.plan.calls[site].size));
 }

@@ -4,6 +4,7 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const { front, sites, units } = data;
 const lastPlan = front.visits.length - 1;
+const METRES_A_KM = 1000;
 
 // What is chosen: positions in the front, the horizon, the day's routes and the sites.
 const state = { index: data.knee, day: 0, vehicle: null, customer: null, plan: null };
@@ -32,6 +33,9 @@ const sum = (items, key) => items.reduce((total, item) => total + key(item), 0);
 const range = (count) => Array.from({ length: count }, (_, position) => position);
 const percent = (share) => `${(100 * clamp(share, 0, 1)).toFixed(1)}%`;
 
+const customers = range(data.customers + 1).slice(1);
+const meterBar = (share) => html("span", { class: "meter" }, html("i", { style: { width: percent(share) } }));
+
 function nearest(count, distance) {
   let best = 0;
   for (let position = 1; position < count; position++) {
@@ -56,6 +60,14 @@ function duration(value) {
   if (units.time !== "min" || value < 59.5) return amount(value, units.time);
   const minutes = Math.round(value);
   return `${number(Math.floor(minutes / 60))} h${minutes % 60 ? ` ${minutes % 60} min` : ""}`;
+}
+
+// A benchmark's time has no unit, and stays a number.
+function clock(value) {
+  if (!data.clockTimes) return number(value);
+  const minutes = Math.round(value);
+  const [days, digits] = [Math.floor(minutes / 1440), (part) => String(part).padStart(2, "0")];
+  return `${digits(Math.floor(minutes / 60) % 24)}:${digits(minutes % 60)}${days ? ` +${days} d` : ""}`;
 }
 
 const details = (site) => sites.details.map((column) => column[site]).filter(Boolean);

@@ -8,6 +8,7 @@ async function choosePlan(wanted) {
   if (index !== state.index) return; // the slider has moved on
   state.plan = plan;
   drawFigures();
+  drawOverview();
   chooseDay(state.day);
 }
 
@@ -37,15 +38,16 @@ let pendingAddress = 0;
 function rememberSoon() {
   clearTimeout(pendingAddress);
   pendingAddress = setTimeout(() => {
-    history.replaceState(null, "", `#visits=${front.visits[state.index]}&day=${state.day + 1}`);
+    history.replaceState(null, "", `#${planKey}=${front[planKey][state.index]}&day=${state.day + 1}`);
   }, 300);
 }
 
 function followAddress() {
   const asked = new URLSearchParams(location.hash.slice(1));
-  const index = front.visits.indexOf(Number(asked.get("visits")));
+  const key = asked.has("plan") ? "plan" : "visits";
+  const index = asked.has(key) ? front[key].indexOf(Number(asked.get(key))) : -1;
   const day = Number(asked.get("day")) - 1;
-  state.day = day in data.days ? day : data.days.findIndex(({ closed }) => !closed);
+  state.day = day in data.days ? day : Math.max(0, data.days.findIndex(({ closed }) => !closed));
   return choosePlan(index < 0 ? data.knee : index);
 }
 
@@ -53,6 +55,7 @@ async function start() {
   wireFront();
   wireDays();
   drawFront();
+  if (data.streets) await loadStreets();
   await followAddress();
   wireMap();
   wireCalendar();

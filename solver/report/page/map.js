@@ -1,4 +1,4 @@
-// The chosen day's routes, drawn between the sites' positions.
+// The chosen day's routes, along the streets or else straight between the sites.
 
 const extentOf = (some) => [sites.x, sites.y]
   .map((axis) => some.map((site) => axis[site]))
@@ -6,7 +6,8 @@ const extentOf = (some) => [sites.x, sites.y]
 const centreOf = (box) => box.map(([low, high]) => (low + high) / 2);
 const extent = extentOf(range(sites.ids.length));
 const wholeMap = () => ({ zoom: 1, centre: centreOf(extent) });
-const view = { ...wholeMap(), pixelsPerUnit: 1, points: [] };
+const view = { ...wholeMap(), pixelsPerUnit: 1, points: [], pixel: null };
+const depots = [...new Set(data.types.map(({ depot }) => depot))];
 
 // The pixels a unit at which a box fills the map; infinity for a single point.
 function fitting(box, ...sides) {
@@ -15,7 +16,7 @@ function fitting(box, ...sides) {
 
 function frameRoute(route) {
   const { clientWidth, clientHeight } = byId("map");
-  const box = route ? extentOf([0, ...route.stops]) : extent;
+  const box = route ? extentOf(pathOf(route)) : extent;
   const zoom = (0.85 * fitting(box, clientWidth, clientHeight)) / fitting(extent, clientWidth, clientHeight);
   Object.assign(view, zoom > 1 ? { zoom: Math.min(zoom, 64), centre: centreOf(box) } : wholeMap());
 }
@@ -23,30 +24,52 @@ function frameRoute(route) {
 function project(width, height) {
   const fit = fitting(extent, width, height);
   view.pixelsPerUnit = view.zoom * (Number.isFinite(fit) ? fit : 1);
-  view.points = sites.x.map((x, site) => [
+  view.pixel = ([x, y]) => [
     width / 2 + (x - view.centre[0]) * view.pixelsPerUnit,
-    height / 2 - (sites.y[site] - view.centre[1]) * view.pixelsPerUnit,
-  ]);
+    height / 2 - (y - view.centre[1]) * view.pixelsPerUnit,
+  ];
+  view.points = sites.x.map((x, site) => view.pixel([x, sites.y[site]]));
+  const scale = view.pixelsPerUnit / METRES_A_KM;
+  streets.layer.setAttribute("transform", `translate(${view.pixel([0, 0])}) scale(${scale} ${-scale})`);
 }
 
-function routeShape({ stops }, vehicle, dotStyle) {
-  const [depot, points] = [view.points[0], stops.map((site) => view.points[site])];
+// The pixels of a drive that passes these sites.
+function drive(path) {
+  if (!data.streets) return path.map((site) => view.points[site]);
+  return path.slice(1).flatMap((site, leg) => wayOf(path[leg], site)).map(view.pixel);
+}
+
+function routeShape(route, vehicle, dotStyle) {
+  const path = pathOf(route);
   const dimmed = state.vehicle !== null && state.vehicle !== vehicle;
   return svg("g", { class: dimmed ? "route dimmed" : "route", style: routeColour(vehicle) },
-    svg("path", { class: "stem", d: linePath([points.at(-1), depot, points[0]]) }),
-    svg("path", { class: "line", d: linePath(points) }),
-    svg("path", { d: dotsPath(points), style: dotStyle }));
+    svg("path", { class: "stem", d: linePath(drive([path.at(-2), path[0], path[1]])) }),
+    svg("path", { class: "line", d: linePath(drive(path.slice(1, -1))) }),
+    svg("path", { d: dotsPath(route.stops.map((site) => view.points[site])), style: dotStyle }));
 }
 
-function stopNumbers({ stops }, vehicle) {
-  const badges = stops.flatMap((site, position) => {
+function stopNumbers({ calls }, vehicle) {
+  const badges = calls.flatMap(({ site, isTip }, position) => {
     const [x, y] = view.points[site];
-    return [
+    return isTip ? [] : [
       svg("circle", { class: "badge", cx: x, cy: y, r: position < 99 ? 9 : 11 }),
       svg("text", { class: "order", x, y: y + 3.5 }, position + 1),
     ];
   });
   return svg("g", { style: routeColour(vehicle) }, badges);
+}
+
+const mapLabel = ([x, y], text) => svg("text", { class: "label", x, y: y - 16 }, text);
+
+// A house for each depot, and a funnel for each tip.
+function facilities() {
+  const tips = data.tips.filter((site) => !depots.includes(site));
+  const marks = (group, name, shape) => group.flatMap((site) => {
+    const [x, y] = view.points[site];
+    const text = group.length > 1 ? sites.ids[site] : name;
+    return [svg("path", { class: "depot", d: `M${x} ${y}${shape}` }), mapLabel([x, y], text)];
+  });
+  return [...marks(tips, "Tip", "m-9 -8h18l-6 10v6h-6v-6z"), ...marks(depots, "Depot", "m-8 8v-11l8 -7l8 7v11z")];
 }
 
 function scaleBar(height) {
@@ -64,23 +87,22 @@ function drawMap() {
   project(width, height);
   const routes = state.plan.days[state.day];
   const dot = clamp((view.zoom * width) / Math.sqrt(sites.x.length) / 6, 3, 9);
-  const idle = view.points.filter((_, site) => site && !state.plan.calls[site].has(state.day));
-  const label = ([x, y], text) => svg("text", { class: "label", x, y: y - 16 }, text);
-  const [x, y] = view.points[0];
+  const idle = customers.filter((site) => !state.plan.calls[site].has(state.day)).map((site) => view.points[site]);
   const parts = [
     svg("path", { class: "idle", d: dotsPath(idle), style: { "stroke-width": dot * 0.7 } }),
     ...routes.map((route, vehicle) => routeShape(route, vehicle, { "stroke-width": dot })),
-    svg("path", { class: "depot", d: `M${x - 8} ${y + 8}v-11l8 -7l8 7v11z` }),
-    label([x, y], "Depot"),
+    ...facilities(),
     ...scaleBar(height),
   ];
   if (state.vehicle !== null) parts.push(stopNumbers(routes[state.vehicle], state.vehicle));
   if (state.customer !== null) {
     const [cx, cy] = view.points[state.customer];
-    parts.push(svg("circle", { class: "found", cx, cy, r: 11 }), label([cx, cy], sites.ids[state.customer]));
+    parts.push(svg("circle", { class: "found", cx, cy, r: 11 }), mapLabel([cx, cy], sites.ids[state.customer]));
   }
   map.classList.toggle("zoomed", view.zoom > 1);
-  map.replaceChildren(...parts);
+  // The streets stay in place, as there are many.
+  if (!map.firstChild) map.append(streets.layer, svg("g"));
+  map.lastChild.replaceChildren(...parts);
 }
 
 // Moves the view by pixels, and zooms about a point given in pixels from the middle.
@@ -108,12 +130,15 @@ function siteAt(event) {
 
 function describe(site) {
   const lines = [sites.ids[site], ...details(site).slice(0, 4)];
-  if (site === 0) return lines;
+  if (site === 0 || site > data.customers) return lines;
   const calls = state.plan.calls[site];
   const vehicle = calls.get(state.day);
   if (vehicle !== undefined) {
-    const stop = state.plan.days[state.day][vehicle].stops.indexOf(site) + 1;
-    lines.push(`Vehicle ${vehicle + 1}, stop ${stop}: load ${amount(gathered(site, state.day), units.load)}`);
+    const route = state.plan.days[state.day][vehicle];
+    const stop = route.calls.findIndex((call) => call.site === site);
+    const { load, start } = route.calls[stop];
+    const when = data.hasClock ? ` at ${clock(start)}` : "";
+    lines.push(`Vehicle ${vehicle + 1}, stop ${stop + 1}${when}${data.hasLoads ? `: load ${amount(load, units.load)}` : ""}`);
   }
   const days = [...calls.keys()].map((day) => data.days[day].short);
   return [...lines, counted(calls.size, "visit") + (days.length > 7 ? "" : `: ${days.join(", ")}`)];

@@ -1,0 +1,73 @@
+"""Writing tables and text into the sheets of a workbook."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from solver.report.schedule import Row, Value
+
+MAX_PAGE_BREAKS = 1_023  # Excel's limit for a sheet
+TITLE = {"bold": True, "font_size": 14}
+HEADING = {
+    "bold": True,
+    "font_color": "white",
+    "bg_color": "#0B7A5C",
+    "text_wrap": True,
+    "valign": "top",
+}
+RULED = {"bottom": 1, "bottom_color": "#D5DAD3"}
+SHADED = {"bg_color": "#EAF4EF"}
+
+
+def write_table(
+    book: Any, sheet: Any, headings: Sequence[str], groups: Sequence[Sequence[Row]], top: int = 0
+) -> None:
+    """Write rows under a heading that stays in view, with every other group shaded."""
+    rows = [(row, number % 2) for number, group in enumerate(groups) for row in group]
+    for column, heading in enumerate(headings):
+        values = [row[heading] for row, _ in rows]
+        style = _style(heading, values)
+        styles = [book.add_format(style | RULED | shade) for shade in ({}, SHADED)]
+        sheet.set_column(column, column, _width(heading, values), book.add_format(style))
+        write_text(sheet, top, column, heading, book.add_format(style | HEADING))
+        for at, (value, (_, shaded)) in enumerate(zip(values, rows, strict=True), top + 1):
+            # Never `write`, which would make a formula of =1+1 and a link of an address.
+            if value is None or value == "":
+                sheet.write_blank(at, column, None, styles[shaded])
+            elif isinstance(value, str):
+                write_text(sheet, at, column, value, styles[shaded])
+            else:
+                sheet.write_number(at, column, value, styles[shaded])
+    sheet.set_row(top, 62)
+    sheet.freeze_panes(top + 1, 0)
+    sheet.autofilter(top, 0, top + len(rows), len(headings) - 1)
+    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    sheet.repeat_rows(top)
+    sheet.set_landscape()
+    sheet.set_margins(left=0.4, right=0.4)
+    sheet.fit_to_pages(1 + len(headings) // 32, 0)  # a long calendar needs several across
+    sheet.set_footer("&C&A, page &P of &N")
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    """Write text as text, whatever it looks like."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # The library would take this for its own markup, and store it unescaped.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)
+
+
+def _style(heading: str, values: Sequence[Value]) -> dict[str, Any]:
+    if any(isinstance(value, str) for value in values):
+        return {"num_format": "@", "align": "left"}  # so that a typed 007 stays 007
+    if heading in ("lat", "lon"):
+        return {"num_format": "0.00000", "align": "right", "indent": 1}
+    if any(isinstance(value, float) for value in values):
+        return {"num_format": "#,##0.00", "align": "right", "indent": 1}
+    return {"align": "center"}
+
+
+def _width(heading: str, values: Sequence[Value]) -> int:
+    decimals = 5 if heading in ("lat", "lon") else 2
+    shown = (f"{v:,.{decimals}f}" if isinstance(v, float) else str(v or "") for v in values)
+    return min(45, max([3, *map(len, shown), *map(len, heading.split())]) + 4)
