@@ -1,5 +1,6 @@
 import codecs
 import csv
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from solver import InputError, load_instance
 from solver.formats import catalogue
 from solver.formats.cordeau import parse_cordeau, read_cordeau
 
+PAPER = Path(__file__).parent.parent / "benchmarks/reference/paper.csv"
 SAMPLE = """\
 1 2 3 4
 90 50
@@ -132,11 +134,11 @@ def test_p01_drops_its_filler_by_name_only(benchmarks):
     assert load_instance(benchmarks / "p01.txt").customers == 51
 
 
-def test_the_benchmarks_span_the_visits_of_the_reference_fronts(shared):
+def test_the_benchmarks_span_the_visits_of_the_papers_fronts(benchmarks):
     instances = {name: load_instance(name) for name in catalogue.benchmarks()}
     assert len(instances) == 42
-    with (shared / "reference/fronts.csv").open() as file:
+    with PAPER.open() as file:
         for row in csv.DictReader(file):
             instance = instances[row["instance"]]
-            assert instance.min_visits[1:].sum() <= int(row["visits"])
-            assert int(row["visits"]) <= instance.customers * instance.days
+            assert instance.min_visits[1:].sum() <= int(row["low_visits"]), row
+            assert int(row["high_visits"]) <= instance.customers * instance.days, row

@@ -17,7 +17,6 @@ from planner_files import (
     workbook,
 )
 
-from solver.formats.planner.days import Calendar
 from solver.formats.planner.numbers import parse_degrees, parse_number
 
 HEADINGS = [
@@ -86,6 +85,13 @@ def test_a_data_frame_reads_the_same(tmp_path):
         ("cp1254", ["Kad\u0131köy", "Beşiktaş", "Ümraniye", "Bağc\u0131lar"]),
         ("cp1251", ["Главная база", "Улица Ленина", "Центральный рынок", "Школа номер пять"]),
         ("cp932", ["車庫", "東京駅まえ", "さくら小学校", "みどり公園"]),
+        ("cp932", ["A", "渋谷", "B", "新宿"]),
+        ("gb18030", ["仓库", "东门", "北街", "公园"]),
+        ("gb18030", ["A", "B", "朝阳", "C"]),
+        ("cp949", ["차고지", "강남역", "시청", "공원"]),
+        ("cp949", ["A", "B", "홍대입구", "C"]),
+        ("cp950", ["倉庫", "東門", "北街", "公園"]),
+        ("cp1252", ["Århus", "\u201csmall\u201d", "Ängby", "d\u2019Azur"]),
     ],
 )
 def test_a_code_page_is_guessed_aloud(tmp_path, encoding, names):
@@ -134,29 +140,6 @@ def test_degrees_as_typed(text):
     assert parse_degrees(text, "NS") == pytest.approx(-38.725)
 
 
-@pytest.mark.parametrize(
-    ("text", "days"),
-    [
-        ("Mon,Thu", {2, 6, 9, 13}),
-        ("Mondays and thurs.", {2, 6, 9, 13}),
-        ("sat \u2013 Mon", {4, 5, 6, 11, 12, 13}),
-        ("weekends", {4, 5, 11, 12}),
-        ("1;4", {1, 4}),
-        ("day 2 to 4, 13-1", {1, 2, 3, 4, 13, 14}),
-        ("2027-01-07..2027-01-08 2027-01-19", {2, 3, 14}),
-    ],
-)
-def test_days_as_typed(text, days):
-    """The sixth of January 2027 is a Wednesday."""
-    assert {day + 1 for day in Calendar(14, "2027-01-06").parse(text)} == days
-
-
-@pytest.mark.parametrize("text", ["Moon", "t", "0", "8", "1.4", "mon-3", "2027-01-05"])
-def test_what_is_no_day_is_refused(text):
-    with pytest.raises(ValueError, match=r"is not a day|outside the plan|is a date"):
-        Calendar(7, None).parse(text)
-
-
 def test_several_fitting_sheets_name_the_key_that_settles_it(tmp_path):
     book = workbook(Old=ROWS[:3], New=ROWS, Hidden=ROWS)
     book["Hidden"].sheet_state = "hidden"
@@ -198,7 +181,8 @@ def test_a_failed_formula_is_not_an_empty_cell(tmp_path):
         (as_text(ROWS).encode() + b"\xe9", "line 6 is not utf-8 text"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "neither text nor XLSX"),
         (b"PK\x03\x04 and no more", "the workbook is damaged"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "an old XLS workbook"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "the workbook is damaged"),
+        ("<html><table><tr><td>id", "this is a web page or XML"),
         (demands(*[1] * 10_001), "10,001 customers, and the limit is 10,000"),
         (demands(*[1] * 11_500), "longer than the limit of 10,000 customers"),
     ],

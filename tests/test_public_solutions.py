@@ -2,6 +2,7 @@
 
 import csv
 import re
+from pathlib import Path
 
 import pytest
 
@@ -9,6 +10,8 @@ from solver import load_instance
 from solver.model.checker import check
 from solver.model.instance import MAX_CUSTOMERS
 from solver.model.plan import FIRST_TIP, Itinerary, tour_from
+
+BEST_KNOWN = Path(__file__).parent.parent / "benchmarks/reference/best_known.csv"
 
 
 def cost_of(instance, routes):
@@ -36,20 +39,21 @@ def solution_routes(instance, path):
 
 
 @pytest.mark.parametrize("name", ["cvrp", "hfvrp", "mdvrptw", "sdvrptw"])
-def test_vrplib_solutions_cost_the_best_known(shared, name):
-    with (shared / "benchmarks/best_known.csv").open() as file:
+def test_vrplib_solutions_cost_the_best_known(public_set, name):
+    folder = public_set(name)
+    with BEST_KNOWN.open() as file:
         rows = [row for row in csv.DictReader(file) if row["set"] == name]
     assert len(rows) >= 8
     for row in rows:
-        path = shared / "benchmarks" / name / f"{row['instance']}.vrp"
+        path = folder / f"{row['instance']}.vrp"
         if int(re.search(r"DIMENSION\D+(\d+)", path.read_text())[1]) - 1 <= MAX_CUSTOMERS:
             instance = load_instance(path)
             cost = cost_of(instance, list(solution_routes(instance, path)))
             assert cost == pytest.approx(float(row["cost"]), abs=1e-3), path.name
 
 
-def test_pvrpif_solutions_cost_what_they_state(shared):
-    folder = shared / "benchmarks/pvrpif"
+def test_pvrpif_solutions_cost_what_they_state(public_set):
+    folder = public_set("pvrpif")
     reports = sorted(folder.glob("solutions/*.txt"))
     assert len(reports) >= 56
     for report in reports:
@@ -65,9 +69,9 @@ def test_pvrpif_solutions_cost_what_they_state(shared):
         assert cost_of(instance, routes) == float(stated), report.name
 
 
-def test_the_sets_without_solutions_are_read(shared):
-    periodic = [load_instance(path) for path in sorted(shared.glob("benchmarks/pvrptw/*.txt"))]
+def test_the_sets_without_solutions_are_read(public_set):
+    periodic = [load_instance(path) for path in sorted(public_set("pvrptw").glob("*.txt"))]
     assert [instance.newer_rules() for instance in periodic] == [["opening hours"]] * 20
     assert [instance.name for instance in periodic if instance.notes] == ["pvrptw08"]
-    town = load_instance(shared / "benchmarks/pvrpif/caseStudy.geojson")
+    town = load_instance(public_set("pvrpif") / "caseStudy.geojson")
     assert (town.customers, town.service_time[-1], town.network.coordinates) == (466, 15, None)

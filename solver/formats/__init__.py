@@ -12,7 +12,7 @@ from solver.formats.lines import read_text
 from solver.formats.planner import SUFFIXES, ProblemSettings, is_planner_file, read_planner
 from solver.formats.planner.settings import refuse_problem_keys
 from solver.formats.pvrpif import find_pvrpif, parse_pvrpif
-from solver.formats.text import file_start
+from solver.formats.text import first_bytes, start_of
 from solver.formats.vrplib import is_vrplib, parse_vrplib
 from solver.model.instance import Instance
 
@@ -44,7 +44,7 @@ def read_benchmark(
         return None
     if document := find_pvrpif(path):
         instance, format_name = parse_pvrpif(document, path), "the PVRP-IF format"
-    elif is_planner_file(path) and not _is_vrplib(path, file_start(path)):
+    elif is_planner_file(path) and not _is_vrplib(path, start_of(first_bytes(path))):
         return None
     elif _is_vrplib(path, text := read_text(path)):
         instance = parse_vrplib(text, path, own_rounding=problem.rounding is None)

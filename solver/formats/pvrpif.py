@@ -17,10 +17,11 @@ from solver.formats.benchmark import (
 )
 from solver.formats.text import (
     MAX_JSON_MEGABYTES,
-    file_start,
+    first_bytes,
     is_json,
     parse_json,
     read_bytes,
+    start_of,
     unicode_encoding,
 )
 from solver.model.arrays import Floats
@@ -69,7 +70,7 @@ class _Site(NamedTuple):
 
 def find_pvrpif(path: Path) -> dict[str, Any] | None:
     """The file's JSON, if it is of this set. A planner's GeoJSON states no fleet or horizon."""
-    if not is_json(file_start(path)):
+    if not is_json(start_of(first_bytes(path))):
         return None
     data = read_bytes(path, MAX_JSON_MEGABYTES)
     text = data.decode(unicode_encoding(data), errors="replace")

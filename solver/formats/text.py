@@ -9,6 +9,8 @@ from typing import Any
 from solver.errors import InputError
 
 MAX_JSON_MEGABYTES = 100
+XLS_START = b"\xd0\xcf\x11\xe0"
+WORKBOOK_STARTS = (XLS_START, b"PK\x03\x04")
 _START_BYTES = 4096
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -51,16 +53,20 @@ def unicode_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def file_start(path: Path) -> str:
-    """Enough of a file to tell its format. Empty for a pipe, which can be read only once."""
+def first_bytes(path: Path) -> bytes:
+    """Enough of a file to tell its format. None of a pipe, which can be read only once."""
     try:
         if not path.is_file():
-            return ""
+            return b""
         with path.open("rb") as file:
-            start = file.read(_START_BYTES)
+            return file.read(_START_BYTES)
     except OSError:
-        return ""
-    return start.decode(unicode_encoding(start), errors="replace")
+        return b""
+
+
+def start_of(data: bytes) -> str:
+    """The first bytes, as text."""
+    return data[:_START_BYTES].decode(unicode_encoding(data), errors="replace")
 
 
 def is_json(start: str) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from solver.formats.planner.settings import ProblemSettings
-from solver.formats.text import file_start, is_json
+from solver.formats.text import WORKBOOK_STARTS, first_bytes, is_json, start_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 __all__ = ["ProblemSettings", "is_planner_file", "read_planner"]
 
 SUFFIXES = (".yaml", ".yml", ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".geojson", ".json")
-_XLS_START = b"\xd0\xcf\x11\xe0".decode(errors="replace")[:3]
 
 
 def read_planner(source: Path | DataFrame, problem: ProblemSettings) -> Instance:
@@ -30,6 +29,5 @@ def is_planner_file(path: Path) -> bool:
     """By its ending, or else by its start: a list has words, and Cordeau only numbers."""
     if path.suffix.lower() in SUFFIXES:
         return True
-    start = file_start(path)
-    is_workbook = start.startswith(("PK\x03\x04", _XLS_START))
-    return is_workbook or is_json(start) or "depot" in start.lower() or "demand" in start.lower()
+    text = start_of(start := first_bytes(path)).lower()
+    return start.startswith(WORKBOOK_STARTS) or is_json(text) or "depot" in text or "demand" in text

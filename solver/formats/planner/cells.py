@@ -1,6 +1,7 @@
 """What all sources of rows have in common."""
 
 from dataclasses import dataclass
+from datetime import datetime, time, timedelta
 from typing import NamedTuple, TypeAlias
 
 from solver.errors import InputError
@@ -11,6 +12,7 @@ Row: TypeAlias = list[Cell]
 
 MAX_TABLE_MEGABYTES = 100
 MAX_CELLS = 5_000_000
+UNCALCULATED = "#UNCALCULATED"  # a formula with no stored result
 
 
 class RowLimit(NamedTuple):
@@ -40,6 +42,28 @@ class TableOptions:
 
 def text_of(cell: Cell) -> str:
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def cell_of(value: object) -> Cell:
+    """A value of a workbook, a data frame or JSON. Dates become ISO text, and times hh:mm:ss."""
+    if isinstance(value, str):
+        return trimmed(value)
+    if isinstance(value, float):
+        return float(value)
+    if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 2**53:
+        return float(value)
+    if isinstance(value, datetime) and value.time() == time():
+        return value.date().isoformat()
+    if isinstance(value, timedelta):
+        return clock_text(value.total_seconds())
+    if isinstance(value, list | tuple | set):
+        return ";".join(map(str, value))
+    return str(value)
+
+
+def clock_text(seconds: float) -> str:
+    minutes, rest = divmod(round(abs(seconds)), 60)
+    return f"{'-' * (seconds < 0)}{minutes // 60:02}:{minutes % 60:02}:{rest:02}"
 
 
 def trimmed(text: str) -> str:

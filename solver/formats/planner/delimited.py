@@ -8,6 +8,7 @@ from itertools import islice
 
 from solver.errors import InputError
 from solver.formats.planner.cells import TableOptions
+from solver.formats.planner.code_pages import guess_code_page
 from solver.formats.text import unicode_encoding
 
 DELIMITERS = "\t;|, "  # where several fit, the first is the least likely to stand inside a value
@@ -15,12 +16,6 @@ HEAD_ROWS = 100
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _DECLARATION = re.compile(r'"?sep=(.)"?[;,\t]*(?=[\r\n])', re.IGNORECASE)
-_CODE_PAGES = [*(f"cp125{n}" for n in range(9)), "cp874", "cp932", "gb18030", "cp949", "cp950"]
-# What other code pages look like when they are read as the Western one. A few names are too
-# little for charset-normalizer to tell the Latin ones apart.
-_OTHER_SCRIPT = re.compile(r"[^\x00-\x7f]{4}")
-_CENTRAL_EUROPEAN = re.compile(r"[a-z][³¹¿][a-zó]|[£¥¯][a-zó]|[øìè]í|ì[a-z]")
-_TURKISH = re.compile(r"[a-z]ý[a-zðþ]|ð[iý]|ý[ðþ]")
 
 
 def decode(data: bytes, label: str, options: TableOptions) -> tuple[str, str]:
@@ -35,7 +30,7 @@ def decode(data: bytes, label: str, options: TableOptions) -> tuple[str, str]:
         raise InputError(f"{key}: '{encoding}' is no known encoding; cp1252 is one.") from None
     except UnicodeError as error:
         if encoding == "utf-8" and not options.encoding:
-            guess = _code_page(data)
+            guess = guess_code_page(data)
         if not guess:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             advice = "Save it as UTF-8" + (f", or set {key}" if options.prefix else "")
@@ -46,28 +41,6 @@ def decode(data: bytes, label: str, options: TableOptions) -> tuple[str, str]:
         line = text.count("\n", 0, zero) + 1
         raise InputError(f"{label}: this is neither text nor XLSX: line {line} has a zero byte.")
     return text, guess
-
-
-def _code_page(data: bytes) -> str:
-    lines = (line for line in data[:5_000_000].splitlines() if not line.isascii())
-    sample = b"\n".join(islice(lines, 500))
-    as_utf8 = sample.decode(errors="replace")
-    if len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 3 * as_utf8.count("\ufffd"):
-        return ""  # UTF-8 with stray bytes: a code page would garble all that is right
-    western = sample.decode("cp1252", errors="replace")
-    if not _OTHER_SCRIPT.search(western):
-        if _CENTRAL_EUROPEAN.search(western):
-            return "cp1250"
-        if "\ufffd" not in western:
-            return "cp1254" if _TURKISH.search(western) else "cp1252"
-    from charset_normalizer import from_bytes
-
-    # Digits and delimiters would only dilute the evidence.
-    words = b" ".join(re.findall(rb"[^\x00-\x3f]{2,}", sample))
-    matches = from_bytes(words, cp_isolation=_CODE_PAGES, threshold=0.5)
-    # Nearly any bytes pass for half-width Japanese, which few files really hold.
-    plausible = (match for match in matches if not re.search("[\uff61-\uff9f]", str(match)))
-    return next((match.encoding for match in plausible), "")
 
 
 def find_delimiter(text: str, fit: Callable[[list[list[str]]], float]) -> str:

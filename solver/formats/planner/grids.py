@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,28 +14,34 @@ from solver.formats.planner.cells import (
     MAX_TABLE_MEGABYTES,
     Row,
     TableOptions,
+    cell_of,
+    column_letters,
     trimmed,
 )
 from solver.formats.planner.delimited import decode, find_delimiter, split_rows
+from solver.formats.planner.features import read_features
 from solver.formats.planner.findings import quoted
-from solver.formats.planner.workbook import Workbook, cell_of
-from solver.formats.text import read_bytes
+from solver.formats.planner.workbook import Workbook
+from solver.formats.text import WORKBOOK_STARTS, is_json, read_bytes, start_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 MAX_ROWS = 1_100_000  # a spreadsheet's worth, should all its empty rows have been saved
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|head|meta|table)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Grid:
-    kind: Literal["text", "sheet", "frame"]
+    kind: Literal["text", "sheet", "frame", "features"]
     file: str
     rows: list[Row]
     sheet: str = ""
     delimiter: str = ""
     guessed_encoding: str = ""
     ends_abruptly: bool = False
+    crs: str = ""  # the system of its x and y, where the file names one
+    notes: tuple[str, ...] = ()  # what the user should check
 
     @property
     def label(self) -> str:
@@ -42,23 +49,35 @@ class Grid:
 
     @property
     def first_number(self) -> int:
-        """The number of the first row. A frame's header has none, and its rows count from 0."""
-        return -1 if self.kind == "frame" else 1
+        """The number of the first row. Under their headings, a frame's rows count from 0, and
+        features from 1."""
+        return {"frame": -1, "features": 0}.get(self.kind, 1)
+
+    def row_place(self, number: int) -> str:
+        return f"{'feature' if self.kind == 'features' else 'row'} {number}"
+
+    def column_place(self, position: int, heading: str) -> str:
+        heading = " ".join(heading.split())
+        if self.kind == "features":
+            return heading if heading in ("lon", "lat", "x", "y") else f"property {heading}"
+        if self.kind == "frame":
+            return f"column {heading}"
+        return f"column {column_letters(position)} ({heading})"
 
     @property
     def writes_points(self) -> bool:
         """Whether such a source has decimal points unless it shows otherwise."""
-        return self.kind == "frame" or self.delimiter in (",", " ")
+        return self.kind in ("frame", "features") or self.delimiter in (",", " ")
 
 
 def is_workbook(data: bytes, label: str) -> bool:
     """By its content, since exports are often misnamed."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if _MARKUP.match(start_of(data)):
         raise InputError(
-            f"{label}: this is an old XLS workbook, or one with a password. Save it as XLSX with "
-            "no password, or as CSV."
+            f"{label}: this is a web page or XML, whatever its name says. Open it in a spreadsheet "
+            "program, and save it as XLSX or CSV."
         )
-    return data.startswith(b"PK\x03\x04")
+    return data.startswith(WORKBOOK_STARTS)
 
 
 def read_grids(
@@ -70,6 +89,8 @@ def read_grids(
     elif is_workbook(data := read_bytes(source, MAX_TABLE_MEGABYTES), label := str(source)):
         book = Workbook(data, label, options)
         grids = [Grid("sheet", label, book.rows(name), name) for name in book.sheets()]
+    elif is_json(start_of(data)):
+        grids = [_features_grid(data, label, options)]
     else:
         grids = [_text_grid(data, label, options, fit)]
     grids = [grid for grid in grids if any(cell != "" for row in grid.rows for cell in row)]
@@ -99,6 +120,12 @@ def _text_grid(
             limits = f"{MAX_CELLS:,} cells and {MAX_ROWS:,} rows"
             raise InputError(f"{label}: the table is larger than the limits of {limits}.")
     return Grid("text", label, rows, "", delimiter, guess, not text.endswith(("\n", "\r")))
+
+
+def _features_grid(data: bytes, label: str, options: TableOptions) -> Grid:
+    text, guess = decode(data, label, options)
+    rows, crs, notes = read_features(text, label, options.limit)
+    return Grid("features", label, rows, guessed_encoding=guess, crs=crs, notes=notes)
 
 
 def _cells(row: list[str]) -> Row:

@@ -5,9 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from solver.formats.planner.cells import Cell
+from solver.formats.planner.cells import UNCALCULATED, Cell
 from solver.formats.planner.findings import quoted
-from solver.formats.planner.workbook import UNCALCULATED
 
 BLANKS = frozenset({"", "-", "--", "\u2013", "\u2014", "na", "n/a", "nan", "null", "none", "\\n"})
 
