@@ -33,7 +33,8 @@ def street_map(ways=BLOCKS, tags=None, turns=(), nodes=GRID, sign=1):
     tags, ways = tags or {}, ways.split()
     number = {name: sign * at for at, name in enumerate([*nodes, *ways], 1)}
     lines = [
-        f'<node id="{number[name]}" lon="{lon:.7f}" lat="{lat:.7f}">{_tags(tags.get(name, {}))}</node>'
+        f'<node id="{number[name]}" lon="{lon:.7f}" lat="{lat:.7f}">'
+        f"{_tags(tags.get(name, {}))}</node>"
         for name, (lon, lat) in zip(nodes, degrees(list(nodes.values())), strict=True)
     ]
     for way in ways:

@@ -8,7 +8,7 @@ import lzma
 import random
 import sys
 import zipfile
-from itertools import pairwise
+from itertools import pairwise, permutations, product
 
 import numpy as np
 import pytest
@@ -155,6 +155,14 @@ def test_a_site_is_placed_where_it_can_come_and_go(files):
     assert any("'s2' (300 m), 's1' (250 m)." in note for note in instance.notes)
 
 
+def test_a_pedestrian_street_is_driven_where_there_is_no_other_way(files):
+    nodes = GRID | {"p": (3, 1), "q": (4, 1)}
+    drawing = street_map(f"{BLOCKS} fp pq", {"fp": {"highway": "pedestrian"}}, nodes=nodes)
+    instance = read(**files(drawing, [(1, 1), (3.5, 1), (2.3, 1)]))
+    assert instance.network.distances[0].tolist() == [0, 0.25, 0.1]
+    assert "from 's1' is through a pedestrian street" in " ".join(instance.notes)
+
+
 def test_a_street_for_local_traffic_leads_to_its_own_sites(there_and_back):
     limit = {"maxweight": "3.5", "maxweight:conditional": "none @ (destination)"}
     for tags in ({"access": "destination"}, limit, {"highway": "track"}):
@@ -205,12 +213,22 @@ def random_town(seed):
         for p, q, r in banned
     ]
     nodes = {name: point for point, name in names.items()}
-    return street_map(" ".join(ways), tags, turns, nodes), moves, banned
+    return street_map(" ".join(ways), tags, turns, nodes), round_trip_moves(moves, banned), banned
 
 
-def steps_between(origin, destination, moves, banned):
-    """A plain search over moves between the grid's points. Turning round counts ten steps more."""
-    queue, seen = [(1, 1, move) for move in moves if move[0] == origin], set()
+def round_trip_moves(moves, banned):
+    """The moves that lie on some drive from the ring road and back to it."""
+    turns = [(p, q) for p in moves for q in moves if p[1] == q[0] and (p[0], *q) not in banned]
+    onward, back = {((0, 0), (0, 1))}, {((0, 0), (0, 1))}
+    for _ in range(40):
+        onward |= {q for p, q in turns if p in onward}
+        back |= {p for p, q in turns if q in back}
+    return onward & back
+
+
+def steps_between(origin, destination, moves, banned, price):
+    """A plain search over moves between the grid's points. It turns round only at a high price."""
+    queue, seen = sorted((1, 1, move) for move in moves if move[0] == origin), set()
     while queue:
         cost, steps, (tail, head) = heapq.heappop(queue)
         if head == destination:
@@ -219,18 +237,20 @@ def steps_between(origin, destination, moves, banned):
             seen.add((tail, head))
             for move in moves:
                 if move[0] == head and (tail, *move) not in banned:
-                    heapq.heappush(queue, (cost + 1 + 10 * (move[1] == tail), steps + 1, move))
-    raise AssertionError("there is no way")
+                    heapq.heappush(queue, (cost + 1 + price * (move[1] == tail), steps + 1, move))
+    return None
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_random_towns_against_a_plain_search_and_their_own_polylines(files, seed):
     drawing, moves, banned = random_town(seed)
-    corners = [(2, 2), (2, 4), (3, 3), (4, 2), (4, 3)]
+    corners = sorted({tail for tail, _ in moves} & set(product(range(2, 5), repeat=2)))[:5]
     others = np.random.default_rng(seed).uniform(2, 4, (6, 2)).tolist()
     network = read(**files(drawing, corners + others)).network
-    expected = [[(p != q) * steps_between(p, q, moves, banned) for q in corners] for p in corners]
-    assert 10 * network.distances[:5, :5] == pytest.approx(np.array(expected))
+    for (p, origin), (q, destination) in permutations(enumerate(corners), 2):
+        # Turning round is as dear as ten steps, and a tie may fall either way.
+        best = {steps_between(origin, destination, moves, banned, price) for price in (9.9, 10.1)}
+        assert round(10 * network.distances[p, q], 2) in best
     origins, destinations = np.divmod(np.arange(11 * 11), 11)
     polylines = network.streets.polylines(origins, destinations)
     assert list(map(length, polylines)) == pytest.approx(1000 * network.distances.ravel(), abs=0.6)
@@ -276,7 +296,7 @@ def test_a_map_reads_the_same_however_it_was_saved(tmp_path, files):
         street_map(f"{BLOCKS} a?i", **drawing),  # a way whose middle the extract left out
     ]
     for content in forms:
-        assert read(**files(content)).network.distances.tolist() == [[0, 0.36], [0.16, 0]]
+        assert read(**files(content)).network.distances.tolist() == [[0, 0.4], [0.16, 0]]
 
 
 BOUNDS = '<bounds minlat="50" minlon="4" maxlat="51" maxlon="5"/>'

@@ -10,7 +10,6 @@ import numpy as np
 from solver.errors import InputError
 from solver.formats.planner.cells import TableOptions
 from solver.formats.planner.customers import CustomerList
-from solver.formats.planner.findings import quoted
 from solver.formats.planner.matrix import BARE, read_matrix
 from solver.formats.planner.matrix_file import SAMPLE_LINES, Listing, Matrices, read_lines
 from solver.formats.planner.pairs import PairReader, pair_columns
@@ -22,7 +21,7 @@ from solver.formats.planner.settings import (
     ProblemSettings,
 )
 from solver.formats.planner.units import KILOMETRES, MINUTES, chosen_unit
-from solver.formats.streets.reader import read_drives
+from solver.formats.streets.reader import placing_notes, read_drives
 from solver.formats.text import read_bytes
 from solver.model.arrays import Floats
 from solver.model.network import Network
@@ -30,7 +29,6 @@ from solver.model.streets import CREDIT, Streets
 from solver.model.wording import amount, counted
 
 MAX_MATRIX_MEGABYTES = 1_000
-FAR_FROM_STREET_METRES = 200
 
 _UNITS = {"distances": ("distance_unit", KILOMETRES), "times": ("time_unit", MINUTES)}
 _KEYS = (
@@ -41,7 +39,6 @@ _KEYS = (
     "time_unit",
     "outlier_km",
 )
-_FAR_SITES_NAMED = 20
 _ORDER_SAMPLE = range(8, 200)  # sites: fewer prove nothing, and more are not needed
 
 
@@ -163,15 +160,7 @@ def _add_streets(
         if kind not in found.values:
             found.values[kind] = values / divisor
             found.sources[kind] = f"for a {profile} on the streets of {path.name} ({CREDIT})"
-    far = np.flatnonzero(drives.offsets > FAR_FROM_STREET_METRES)
-    if len(far):
-        named = far[np.argsort(-drives.offsets[far], kind="stable")][:_FAR_SITES_NAMED]
-        names = ", ".join(f"{quoted(sites.ids[at])} ({drives.offsets[at]:,.0f} m)" for at in named)
-        names += f" and {len(far) - len(named):,} more" * (len(far) > len(named))
-        found.notes.append(
-            f"Check: far from any street on which a {profile} can come and go, and served from "
-            f"the nearest: {names}."
-        )
+    found.notes += placing_notes(drives, profile, sites.ids)
 
 
 def _with_matrices(network: Network, matrices: dict[str, Floats]) -> Network:

@@ -11,7 +11,7 @@ import numpy as np
 
 import solver.model.streets
 from solver.caches import writable_cache
-from solver.model.arrays import Floats, Integers
+from solver.model.arrays import Flags, Floats, Integers
 from solver.model.streets import Streets
 
 MAX_MEGABYTES = 2_000
@@ -22,14 +22,21 @@ class Drives:
     metres: Integers  # [origin, destination]
     milliseconds: Integers
     offsets: Floats  # metres from each site to its place on a street
+    enclosed: Flags  # by site: served only through a pedestrian street
     streets: Streets
+
+
+_OWN_ARRAYS = [part.name for part in fields(Drives) if part.name != "streets"]
 
 
 def cache_file(map_checksum: str, profile: str, sites: Floats) -> Path:
     """Named for all that the drives depend on, this package's code included."""
     digest = hashlib.sha256(f"{map_checksum} {profile}".encode() + sites.tobytes())
-    for source in [*sorted(Path(__file__).parent.glob("*.py")), solver.model.streets.__file__]:
-        digest.update(Path(source).read_bytes())
+    for source in [
+        *sorted(Path(__file__).parent.glob("*.py")),
+        Path(solver.model.streets.__file__),
+    ]:
+        digest.update(source.read_bytes())
     return writable_cache("streets") / f"{digest.hexdigest()[:32]}.npz"
 
 
@@ -38,7 +45,7 @@ def recall(file: Path) -> Drives | None:
     try:
         with file.open("rb") as opened, np.load(opened, allow_pickle=False) as arrays:
             streets = Streets(*(arrays[part.name] for part in fields(Streets)))
-            drives = Drives(arrays["metres"], arrays["milliseconds"], arrays["offsets"], streets)
+            drives = Drives(**{name: arrays[name] for name in _OWN_ARRAYS}, streets=streets)
         file.touch()
     except (OSError, ValueError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile):
         return None
@@ -48,7 +55,7 @@ def recall(file: Path) -> Drives | None:
 def remember(file: Path, drives: Drives) -> None:
     """Keep the drives and drop the longest unused. A full disk costs only the next run's time."""
     arrays = {part.name: getattr(drives.streets, part.name) for part in fields(Streets)}
-    arrays |= {name: getattr(drives, name) for name in ("metres", "milliseconds", "offsets")}
+    arrays |= {name: getattr(drives, name) for name in _OWN_ARRAYS}
     partial = file.with_suffix(f".{os.getpid()}.npz")
     with suppress(OSError):
         try:

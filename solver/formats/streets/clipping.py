@@ -24,7 +24,9 @@ def narrowed(graph: Graph, lines: Lines, site_lines: Integers) -> Graph:
     """
     for direction in _COMPASS:
         ends = np.flatnonzero(np.isin(graph.lanes // 2, site_lines))
-        hub = ends[(lines.points[lines.starts[graph.lanes[ends] // 2]] @ direction).argmax()]
+        on = graph.lanes[ends] // 2
+        # The penalty for entering a hub's street would loosen the bound.
+        hub = ends[np.lexsort([lines.points[lines.starts[on]] @ direction, lines.uses[on]])[0]]
         forward, backward = graph.costs, graph.costs.T.tocsr()
         from_hub, to_hub = dijkstra(forward, indices=hub), dijkstra(backward, indices=hub)
         excess = _least(forward, ends, -to_hub[ends]) + _least(backward, ends, -from_hub[ends])

@@ -9,7 +9,7 @@ from scipy.sparse import block_array, csr_array
 from solver.formats.streets.cache import Drives
 from solver.formats.streets.clipping import clipped, narrowed
 from solver.formats.streets.lines import Lines
-from solver.formats.streets.placing import Places
+from solver.formats.streets.placing import Places, enclosed
 from solver.formats.streets.turns import Graph
 from solver.model.arrays import Flags, Floats, Integers
 from solver.model.streets import SIDE_WAY, Search, Streets
@@ -25,14 +25,15 @@ def all_drives(lines: Lines, graph: Graph, places: Places, sites: Floats) -> Dri
     streets = _streets(lines, graph, places)
     speeds = np.ones(2 * len(streets.line_ranks))
     speeds[: len(lines.lane_kmh)] = lines.lane_kmh
-    efforts = streets.state_metres * (1 + 3600j / speeds[streets.state_lanes])
+    efforts = np.asarray(streets.state_metres * (1 + 3600j / speeds[streets.state_lanes]), complex)
     driven = np.zeros(len(efforts), bool)
     driven[streets.site_states] = True
     metres, milliseconds = np.empty((2, len(sites), len(sites)), np.int32)
     for search in streets.searches(np.arange(len(sites))):
         rows = _rows(streets, search, efforts, driven)
         metres[search.origins], milliseconds[search.origins] = rows.real + 0.5, rows.imag + 0.5
-    return Drives(metres, milliseconds, places.offsets, clipped(streets, driven, sites))
+    kept = clipped(streets, driven, sites)
+    return Drives(metres, milliseconds, places.offsets, enclosed(lines, graph, places), kept)
 
 
 def _streets(lines: Lines, graph: Graph, places: Places) -> Streets:

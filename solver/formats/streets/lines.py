@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.formats.streets.osm import StreetMap
 from solver.formats.streets.region import in_space
-from solver.model.arrays import Flags, Floats, Integers
+from solver.model.arrays import Floats, Integers
 
 _SHORTEST_METRES = 1e-3  # a sparse matrix would lose a turn that costs nothing
 
@@ -20,7 +20,7 @@ class Lines:
     way_ids: Integers
     metres: Floats
     ranks: Integers
-    local: Flags
+    uses: Integers
     aloofness: Floats  # see `Passage`
     lane_kmh: Floats  # by lane; 0 where it is closed
     lane_tails: Integers  # by lane: the node at which it begins
@@ -39,9 +39,9 @@ def ranges(starts: Integers, ends: Integers) -> Integers:
 def cut_into_lines(found: StreetMap) -> Lines:
     nodes = np.frombuffer(found.nodes, np.int64)
     way_of = np.repeat(np.arange(len(found.sizes)), found.sizes)
-    _, node_numbers, uses = np.unique(nodes, return_inverse=True, return_counts=True)
+    _, node_numbers, counts = np.unique(nodes, return_inverse=True, return_counts=True)
     is_barrier = np.isin(nodes, found.barriers)
-    is_cut = (uses[node_numbers] > 1) | is_barrier
+    is_cut = (counts[node_numbers] > 1) | is_barrier
     way_ends = np.cumsum(found.sizes)
     is_cut[way_ends - 1] = is_cut[way_ends - found.sizes] = True
     cuts = np.flatnonzero(is_cut)
@@ -54,14 +54,14 @@ def cut_into_lines(found: StreetMap) -> Lines:
     tails[blocked] = nodes.max() + 1 + np.arange(blocked.sum())
     points = np.frombuffer(found.degrees).reshape(-1, 2)
     along = np.cumsum(np.r_[0.0, np.linalg.norm(np.diff(in_space(points), axis=0), axis=1)])
-    forward, backward, ranks, local, aloofness = np.array(found.passages)[way_of[first]].T
+    forward, backward, ranks, uses, aloofness = np.array(found.passages)[way_of[first]].T
     return Lines(
         points=points[ranges(first, last + 1)],
         starts=np.cumsum(np.r_[0, last + 1 - first]),
         way_ids=np.array(found.way_ids)[way_of[first]],
         metres=np.maximum(along[last] - along[first], _SHORTEST_METRES),
         ranks=ranks.astype(int),
-        local=local.astype(bool),
+        uses=uses.astype(int),
         aloofness=aloofness,
         lane_kmh=np.column_stack([forward, backward]).ravel(),
         lane_tails=tails,

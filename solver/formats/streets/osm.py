@@ -111,9 +111,11 @@ class _MapReader:
 
     def _read_nodes_and_relations(self) -> None:
         nodes, relations = osmium.osm.NODE, osmium.osm.RELATION
-        obstacles = osmium.filter.KeyFilter("barrier", *self.profile.sizes).enable_for(nodes)
+        obstacles = osmium.filter.KeyFilter("barrier", *self.profile.sizes)
+        obstacles.enable_for(nodes)
         keys = (f"restriction:{mode}" for mode in self.profile.modes)
-        turns = osmium.filter.KeyFilter("restriction", *keys).enable_for(relations)
+        turns = osmium.filter.KeyFilter("restriction", *keys)
+        turns.enable_for(relations)
         for found in self._objects(nodes | relations, self.locations, obstacles, turns):
             tags = dict(found.tags)
             if found.is_node():

@@ -8,9 +8,10 @@ from scipy.spatial import KDTree
 
 from solver.formats.streets.lines import Lines, ranges
 from solver.formats.streets.osm import FARTHEST_KM
+from solver.formats.streets.profiles import LAST_RESORT
 from solver.formats.streets.region import Box, in_space
 from solver.formats.streets.turns import Graph
-from solver.model.arrays import Floats, Integers
+from solver.model.arrays import Flags, Floats, Integers
 
 _SAMPLE_METRES = 40.0
 _LONGEST_SEGMENT_METRES = 20_000.0  # a longer one is a slip of the mapper's, and sampled thinly
@@ -50,6 +51,14 @@ def place_sites(lines: Lines, graph: Graph, sites: Floats) -> tuple[Graph, Place
     chosen = np.bincount(nearest).argmax()
     graph = graph.only(networks == chosen)
     return graph, places if (nearest == chosen).all() else _nearest(lines, graph.lanes // 2, sites)
+
+
+def enclosed(lines: Lines, graph: Graph, places: Places) -> Flags:
+    """By site: whether it can come and go only through a pedestrian street."""
+    graph = graph.only(lines.uses[graph.lanes // 2] != LAST_RESORT)
+    _, networks = connected_components(graph.costs, connection="strong")
+    largest = networks == np.bincount(networks, minlength=1).argmax()
+    return ~np.isin(places.lines, graph.lanes[largest] // 2)
 
 
 def _nearest(lines: Lines, candidates: Integers, sites: Floats) -> Places:

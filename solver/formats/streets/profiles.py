@@ -11,9 +11,12 @@ from solver.model.streets import MAIN_ROAD, SIDE_WAY, STREET
 
 Tags: TypeAlias = Mapping[str, str]
 
+# A way is for any drive, only for reaching a site, or only for one that nothing else reaches.
+THROUGH, LOCAL, LAST_RESORT = range(3)
+
 SHARE_OF_LIMIT = 0.8  # of the speed limit, for junctions, bends and traffic
 TUNNEL_METRES = 50.0
-MOTORWAY_METRES = 500.0
+NO_STOPPING_METRES = 500.0
 
 
 class _RoadClass(NamedTuple):
@@ -63,7 +66,7 @@ class Passage(NamedTuple):
     forward_kmh: float  # 0 where it may not drive
     backward_kmh: float
     rank: int
-    local: bool  # only to reach a site, not as a short cut
+    use: int  # THROUGH, LOCAL or LAST_RESORT
     aloofness: float  # metres by which it seems to lie below a site, when sites are placed
 
 
@@ -78,7 +81,7 @@ class Profile:
     def passage(self, tags: Tags) -> Passage | None:
         """None for a way that is closed to it."""
         highway, access = tags["highway"], self._access(tags)
-        if _is_impassable(tags) or (highway == "pedestrian" and not access):
+        if _is_impassable(tags):
             return None
         exceeded = list(self._exceeded(tags))
         if not all(_exempts_local_traffic(tags.get(f"{key}:conditional", "")) for key in exceeded):
@@ -91,7 +94,8 @@ class Profile:
             return None
         local = bool(exceeded) or access == "local" or highway in ("track", "pedestrian")
         local = local or tags.get("service") in _LOCAL_SERVICES
-        return Passage(forward, backward, ROAD_CLASSES[highway].rank, local, _aloofness(tags))
+        use = LAST_RESORT if highway == "pedestrian" and not access else LOCAL if local else THROUGH
+        return Passage(forward, backward, ROAD_CLASSES[highway].rank, use, _aloofness(tags, use))
 
     def is_stopped_by(self, tags: Tags) -> bool:
         """Whether it cannot pass a node with these tags."""
@@ -165,17 +169,17 @@ PROFILES = {
 
 def _is_impassable(tags: Tags) -> bool:
     return (
-        tags.get("area") == "yes"
+        (tags.get("area") == "yes" and tags["highway"] != "pedestrian")
         or tags.get("service") == "emergency_access"
         or tags.get("smoothness") == "impassable"
         or tags.get("tracktype") in ("grade4", "grade5")
     )
 
 
-def _aloofness(tags: Tags) -> float:
+def _aloofness(tags: Tags, use: int) -> float:
     """A bin above a tunnel, or beside a motorway, is served from another street if there is one."""
-    if "motorway" in tags["highway"] or tags.get("motorroad") == "yes":
-        return MOTORWAY_METRES
+    if use == LAST_RESORT or "motorway" in tags["highway"] or tags.get("motorroad") == "yes":
+        return NO_STOPPING_METRES
     return 0.0 if tags.get("tunnel", "no") in ("no", "building_passage") else TUNNEL_METRES
 
 

@@ -7,12 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from solver.errors import InputError
-from solver.formats.planner.findings import Findings, quoted
+from solver.formats.planner.findings import Findings, listed, quoted
 from solver.formats.streets.cache import Drives, cache_file, recall, remember
 from solver.formats.streets.mapfile import checksum
 from solver.formats.streets.profiles import PROFILES
 from solver.model.arrays import Floats
 from solver.model.wording import amount
+
+FAR_METRES = 200
+_MOST_NAMED = 20
 
 
 def read_drives(path: Path, profile: str, ids: Sequence[str], sites: Floats) -> Drives:
@@ -24,6 +27,22 @@ def read_drives(path: Path, profile: str, ids: Sequence[str], sites: Floats) -> 
     if (drives := recall(file)) is None:
         remember(file, drives := _worked_out(path, profile, ids, sites))
     return drives
+
+
+def placing_notes(drives: Drives, profile: str, ids: Sequence[str]) -> list[str]:
+    """Lines that name the sites whose place on the map deserves a look."""
+    notes, offsets = [], drives.offsets
+    if far := [site for site in np.argsort(-offsets, kind="stable") if offsets[site] > FAR_METRES]:
+        names = ", ".join(f"{quoted(ids[at])} ({offsets[at]:,.0f} m)" for at in far[:_MOST_NAMED])
+        names += f" and {len(far) - _MOST_NAMED:,} more" * (len(far) > _MOST_NAMED)
+        notes.append(
+            f"Check: far from any street on which a {profile} can come and go, and served from "
+            f"the nearest: {names}."
+        )
+    if enclosed := [ids[site] for site in np.flatnonzero(drives.enclosed).tolist()]:
+        names = listed(enclosed, _MOST_NAMED)
+        notes.append(f"Check: the only way to or from {names} is through a pedestrian street.")
+    return notes
 
 
 def _worked_out(path: Path, profile: str, ids: Sequence[str], sites: Floats) -> Drives:
@@ -43,7 +62,7 @@ def _worked_out(path: Path, profile: str, ids: Sequence[str], sites: Floats) -> 
         raise InputError(f"{path}: it holds no street on which a {profile} can both come and go.")
     graph, places = place_sites(lines, graph, sites)
     findings = Findings(str(path))
-    for site in np.flatnonzero(places.offsets > 1000 * FARTHEST_KM):
+    for site in np.flatnonzero(places.offsets > 1000 * FARTHEST_KM).tolist():
         findings.add(
             "",
             f"{quoted(ids[site])} is {amount(places.offsets[site] / 1000, 'km', 1)} from any "

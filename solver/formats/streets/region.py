@@ -44,4 +44,4 @@ def in_space(points: Floats) -> Floats:
     longitude, latitude = np.radians(points).T
     ring = np.cos(latitude)
     axes = ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)
-    return 1000 * EARTH_RADIUS_KM * np.column_stack(axes)
+    return np.asarray(1000 * EARTH_RADIUS_KM * np.column_stack(axes))
