@@ -11,7 +11,7 @@ from solver.errors import InputError
 from solver.formats import load_instance
 from solver.formats.planner import ProblemSettings, read_planner
 from solver.formats.planner.settings import problem_help
-from solver.model.faults import has_day_set
+from solver.model.day_sets import has_day_set
 from solver.model.instance import Units
 
 

@@ -99,7 +99,7 @@ def _set_up() -> None:
 
 def _new_folder(output: object) -> str:
     """Hydra's folder for this command. Making it shows, early, that `output` can be written."""
-    from solver.results import is_remote
+    from solver.results.folder import local_path
 
     if not isinstance(output, str) or not output.strip():
         raise InputError("output must name a folder.")
@@ -109,10 +109,10 @@ def _new_folder(output: object) -> str:
             f"To refer to another key, quote it twice: output='\"{output}\"'"
         )
     stamp = time.strftime("%Y-%m-%d_%H-%M-%S_")
-    if is_remote(output):
+    if (local := local_path(output)) is None:
         # Private, since the address in the saved settings may hold a password.
         return tempfile.mkdtemp(prefix=stamp, dir=writable_cache("hydra"))
-    folder = Path(os.path.expanduser(output), "hydra", stamp + secrets.token_hex(4))
+    folder = local / "hydra" / (stamp + secrets.token_hex(4))
     try:
         folder.mkdir(parents=True)
     except OSError as error:

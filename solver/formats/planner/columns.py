@@ -1,7 +1,7 @@
 """Every column of a list of sites and of a fleet, declared once.
 
 The readers, `problem.columns.*`, `problem.defaults.*`, `--help` and the docs' tables follow from
-here. Headings match whatever their case, accents and spaces. `abroad` has them in Spanish,
+here. Headings match whatever their case, accents and spaces. Beside English they are in Spanish,
 Portuguese, French, Italian, German and Dutch.
 """
 
@@ -23,9 +23,9 @@ class Column:
     kind: Kind
     meaning: str
     absent: str = ""  # what an empty cell means
-    english: str = ""  # patterns of other headings, with commas between them
-    abroad: str = ""
-    vague: str = ""  # headings that count only if nothing else fits, the likeliest first
+    usual: str = ""  # patterns of other headings, with commas between them
+    further: str = ""  # rarer ones and other languages, the likeliest first
+    vague: str = ""  # English headings that count only where no usual one is found
     least: int = 0
     unlimited: bool = False  # whether a cell may be infinite
     has_default: bool = True
@@ -35,6 +35,12 @@ class Column:
     @property
     def is_number(self) -> bool:
         return self.kind in ("amount", "count", "minutes")
+
+    def synonyms(self) -> list[str]:
+        return headings_of(self.usual)
+
+    def last_resorts(self) -> list[str]:
+        return headings_of(f"{self.vague}, {self.further}")
 
 
 def headings_of(patterns: str) -> list[str]:
@@ -49,6 +55,9 @@ def headings_of(patterns: str) -> list[str]:
 def _by_name(*columns: Column) -> dict[str, Column]:
     return {column.name: column for column in columns}
 
+
+# These do not say whether they mean a day or a visit.
+BARE_DEMANDS = ("demand", "demanda", "procura", "demande", "domanda", "bedarf", "vraag")
 
 _SITES = "customer|client|site|stop|bin|container|location|point"
 _SITES_ABROAD = "cliente|contenedor|contentor|contenitore|conteneur|kunde|kunden|behälter|klant"
@@ -71,9 +80,8 @@ COLUMNS = _by_name(
         "id", "text", "the site's name or number", "its row's number",
         f"identifier, {_SITES} id|no|nr|number|code",
         f"identificador|identifiant|identificativo|kennung, id|código|codice|code {_SITES_ABROAD},"
-        f" {_SITES_ABROAD} id|nr|nummer",
-        f"code|no|nr|number|{_SITES}|name, customer name, código|codice|número|nummer|"
-        f"{_SITES_ABROAD}|nombre|nome|nom|naam, objectid|fid",
+        f" {_SITES_ABROAD} id|nr|nummer, código|codice|{_SITES_ABROAD}|nombre|nome|nom|naam",
+        f"code|no|nr|number|{_SITES}|name, customer name",
         has_default=False,
     ),
     Column(
@@ -82,41 +90,44 @@ COLUMNS = _by_name(
         has_default=False, may_be_text=True,
     ),
     Column(
-        "lat", "coordinate", "latitude in degrees", "",
-        "latitude, gps lat|latitude, lat|latitude wgs84", "latitud|latitudine|breitengrad",
-        "breite|breedtegraad|breedte",
+        "lat", "coordinate", "degrees north: -38.72 or 38°43'12\"S", "position, x or a matrix",
+        "latitude|latitud|breitengrad, gps lat",
+        "gps latitude, lat|latitude wgs84, latitudine|breedtegraad|breite|breedte",
         has_default=False,
     ),
     Column(
-        "lon", "coordinate", "longitude in degrees", "",
-        "longitude|lng|long, gps lon|longitude, lon|longitude wgs84",
-        "longitud|longitudine|längengrad", "länge|lengtegraad|lengte",
+        "lon", "coordinate", "degrees east", "as lat",
+        "longitude|lng|long|longitud|längengrad, gps lon",
+        "gps longitude, lon|longitude wgs84, longitudine|lengtegraad|länge|lengte",
         has_default=False,
     ),
     Column(
-        "x", "coordinate", "distance to the east, on a plane", "",
+        "x", "coordinate", "east on a plane, in km, or in problem.crs", "lat and lon",
         "easting, x coord|coordinate, coord x",
-        "coordenada|coordonnée|coordinata x, x koordinate|coördinaat, rechtswert|ostwert",
+        "coordenada|coordonnée|coordinata x, x koordinate|coördinaat, rechtswert|ostwert, "
         "utm|rd|point|pos x, x utm|rd|etrs89|l93",
         has_default=False,
     ),
     Column(
-        "y", "coordinate", "distance to the north, on a plane", "",
+        "y", "coordinate", "north on that plane", "as x",
         "northing, y coord|coordinate, coord y",
-        "coordenada|coordonnée|coordinata y, y koordinate|coördinaat, hochwert|nordwert",
+        "coordenada|coordonnée|coordinata y, y koordinate|coördinaat, hochwert|nordwert, "
         "utm|rd|point|pos y, y utm|rd|etrs89|l93",
         has_default=False,
     ),
     Column(
         "position", "text", "both coordinates: 52.07, 5.09 (latitude first) or POINT (5.09 52.07)",
+        "lat and lon, or x and y",
         has_default=False,  # found by its cells, whatever its heading
     ),
     Column(
-        "daily_demand", "amount", "what a customer gathers a day", "0 beside load_per_visit",
+        "daily_demand", "amount", "what a customer gathers a day, closed days too",
+        "required, but 0 beside load_per_visit",
         f"daily {_LOADS}, {_LOADS} perday|day|aday, fill rate",
         f"{_LOADS_ABROAD} diaria|diario|diarios|journalière|quotidienne|giornaliera|giornaliero, "
-        f"{_LOADS_ABROAD} {_PER} día|jour|giorno|tag|dag, tages|dag|dagelijkse {_LOADS_ABROAD}",
-        "demand, demanda|procura|demande|domanda|bedarf|nachfrage|vraag",
+        f"{_LOADS_ABROAD} {_PER} día|jour|giorno|tag|dag, tages|dag|dagelijkse {_LOADS_ABROAD}, "
+        + "|".join(BARE_DEMANDS),
+        "demand",
     ),
     Column(
         "load_per_visit", "amount", "a fixed load at each visit, beside what has gathered", "0",
@@ -232,9 +243,10 @@ COLUMNS = _by_name(
 FLEET_COLUMNS = _by_name(
     Column(
         "type", "text", "its name", "required",
-        "vehicle|truck type", "tipo|typ|soort|fahrzeugtyp|voertuigtype",
-        "name|vehicle|truck|id|nombre|nome|nom|naam|vehículo|veículo|véhicule|veicolo|fahrzeug|"
-        "voertuig",
+        "vehicle|truck type",
+        "tipo|typ|soort|fahrzeugtyp|voertuigtype|nombre|nome|nom|naam|vehículo|veículo|véhicule|"
+        "veicolo|fahrzeug|voertuig",
+        "name|vehicle|truck|id",
     ),
     Column(
         "count", "count", "most routes a day", "no limit",
@@ -244,7 +256,7 @@ FLEET_COLUMNS = _by_name(
     ),
     Column(
         "capacity", "amount", "what it holds between two unloadings", "problem.vehicle_capacity",
-        "vehicle capacity, payload", COLUMNS["capacity"].abroad,
+        "vehicle capacity, payload", COLUMNS["capacity"].further,
         unlimited=True,
     ),
     Column(

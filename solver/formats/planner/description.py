@@ -1,5 +1,6 @@
 """An instance as one YAML file: the `problem.*` keys, and where its customer list is."""
 
+import json
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,11 +12,12 @@ from solver.errors import InputError
 from solver.formats.planner.cells import TableOptions
 from solver.formats.planner.delimited import decode
 from solver.formats.planner.findings import Findings
-from solver.formats.planner.settings import ProblemSettings
+from solver.formats.planner.lists import names_a_file
+from solver.formats.planner.settings import ProblemSettings, problem_keys
 from solver.formats.text import read_bytes
 
 MAX_MEGABYTES = 1
-_GROUPS = ("problem", "columns", "defaults")
+_GROUPS = ("problem", "columns", "defaults", "where")
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ def read_description(path: Path, overrides: ProblemSettings) -> Description:
     findings = Findings(str(path))
     values: dict[str, str] = {}
     for key, line, node in _entries(_parsed(path), ()):
+        value = None
         try:
             if key in values:
                 raise InputError(f"{key} is given twice.")
@@ -38,20 +41,27 @@ def read_description(path: Path, overrides: ProblemSettings) -> Description:
                 ProblemSettings.from_mapping({key: value})
             values[key] = value
         except InputError as error:
-            findings.add(f"line {line}", str(error))
+            findings.add(f"line {line}", str(error).removeprefix(f"problem.{key}={value}: "))
     if "customers" not in values:
         findings.add("", "it must name its customer list, as in 'customers: bins.xlsx'")
     findings.raise_any()
-    for key in values.keys() & {"customers", "distances", "times"}:
+    paths = {"customers", *(name for name, key in problem_keys().items() if key.metadata["path"])}
+    for key in values.keys() & {"depot", *paths}:
         # A file written on Windows should work on the cluster.
-        values[key] = str(path.parent / os.path.expanduser(values[key].replace("\\", "/")))
+        file = str(path.parent / os.path.expanduser(values[key].replace("\\", "/")))
+        if key not in ("depot", "fleet") or names_a_file(values[key]):
+            values[key] = file
     customers = Path(values.pop("customers"))
     return Description(customers, ProblemSettings.from_mapping(values | overrides.given()))
 
 
+def yaml_text(path: Path) -> str:
+    return decode(read_bytes(path, MAX_MEGABYTES), str(path), TableOptions(prefix=""))[0]
+
+
 def _parsed(path: Path) -> yaml.MappingNode:
     """Nodes rather than values: they know their lines, and 007, 1:30 and no stay as typed."""
-    text = decode(read_bytes(path, MAX_MEGABYTES), str(path), TableOptions(prefix=""))[0]
+    text = yaml_text(path)
     try:
         root = yaml.compose(text, yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
@@ -79,6 +89,23 @@ def _entries(node: yaml.Node, above: tuple[str, ...]) -> Iterator[tuple[str, int
 def _text(key: str, node: yaml.Node) -> str | None:
     if isinstance(node, yaml.ScalarNode):
         return None if node.tag.endswith(":null") else str(node.value).strip()
+    if key == "fleet":
+        return json.dumps(records_of(node), ensure_ascii=False)
     if all(isinstance(item, yaml.ScalarNode) for item in node.value):
         return ";".join(item.value for item in node.value)
     raise InputError(f"{key} must be one value or a plain list.")
+
+
+def records_of(node: yaml.Node | None) -> list[dict[str, str]]:
+    """A YAML list of vehicle types, each a mapping whose values stay as typed."""
+    items = node.value if isinstance(node, yaml.SequenceNode) else [node]
+    records = []
+    for item in items:
+        pairs = item.value if isinstance(item, yaml.MappingNode) else [(None, None)]
+        if not all(isinstance(part, yaml.ScalarNode) for pair in pairs for part in pair):
+            raise InputError(
+                "problem.fleet must list its types as in [{type: large, capacity: 21}, "
+                "{type: small, capacity: 8, count: 1}]."
+            )
+        records.append({key.value: _text(key="", node=value) or "" for key, value in pairs})
+    return records

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from typing import NamedTuple
 
 from solver.errors import InputError
 
@@ -9,31 +10,46 @@ SHOWN_OF_A_KIND = 5
 SHOWN_KINDS = 15
 
 
+class Finding(NamedTuple):
+    place: str
+    cause: str
+    row: int | None = None  # of a customer that could be left out, among the listed rows
+    column: str = ""  # in which the cell makes no sense
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}" if self.place else self.cause
+
+
 class Findings:
     def __init__(self, label: str) -> None:
         self.label = label
-        self._kinds: dict[str, list[str]] = defaultdict(list)
+        self.found: list[Finding] = []
 
     def __len__(self) -> int:
-        return sum(map(len, self._kinds.values()))
+        return len(self.found)
 
-    def add(self, place: str, cause: str) -> None:
-        # Causes that differ only in their values are one kind, lest one kind drown the others.
-        kind = re.sub(r"'.*'|\d[\d.,]*", "", cause)
-        self._kinds[kind].append(f"{place}: {cause}" if place else cause)
+    def add(self, place: str, cause: str, row: int | None = None, column: str = "") -> None:
+        self.found.append(Finding(place, cause, row, column))
 
-    def raise_any(self) -> None:
+    def raise_any(self, advice: str = "") -> None:
+        """Raise one InputError for all findings, if there are any. `advice` is for them all."""
+        kinds: dict[str, list[str]] = defaultdict(list)
+        for finding in self.found:
+            # Causes that differ only in their values are one kind, lest one kind drown the others.
+            kinds[re.sub(r"'.*'|\d[\d.,]*", "", finding.cause)].append(str(finding))
         lines = []
-        for found in list(self._kinds.values())[:SHOWN_KINDS]:
+        for found in list(kinds.values())[:SHOWN_KINDS]:
             lines += found[:SHOWN_OF_A_KIND]
             if len(found) > SHOWN_OF_A_KIND:
                 lines.append(f"... and {len(found) - SHOWN_OF_A_KIND:,} more like this")
-        if len(self._kinds) > SHOWN_KINDS:
+        if len(kinds) > SHOWN_KINDS:
             lines.append("... and more of other kinds")
         if len(lines) == 1:
-            raise InputError(f"{self.label}: {lines[0].rstrip('.')}.")
+            ending = f" {advice}." if advice else ""
+            raise InputError(f"{self.label}: {lines[0].rstrip('.')}.{ending}")
         if lines:
-            raise InputError("\n  ".join([f"{self.label}: {len(self):,} things to mend:", *lines]))
+            title = f"{self.label}: {len(self):,} things to mend" + (f" ({advice})" * bool(advice))
+            raise InputError("\n  ".join([f"{title}:", *lines]))
 
 
 def quoted(value: object) -> str:

@@ -2,10 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from solver.formats.planner.cells import Cell, text_of
+
+MAX_HEADINGS = 1000
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _BARE_UNIT = re.compile(
@@ -35,30 +38,51 @@ def heading_forms(heading: str) -> set[str]:
     return {simplified(heading), simplified(split_unit(heading)[0])}
 
 
-def match_headings(
-    row: Sequence[Cell],
-    columns: Mapping[str, Sequence[str]],
-    named: Mapping[str, str],
-    last_resorts: Mapping[str, Sequence[str]],
-) -> dict[str, list[int]]:
-    """For each column found, the positions that fit it best: more than one is a tie.
+class HeadingMatcher:
+    """Finds the `columns` (name: synonyms) in a row.
 
-    The order of preference is the user's heading, the column's own name, any of its synonyms,
-    and each of its last resorts in turn.
+    The order of preference is the user's heading in `named`, the column's own name, any of its
+    synonyms, and each of its last resorts in turn. A heading in `ignored` is never matched.
     """
-    texts = {at: text_of(cell) for at, cell in enumerate(row[:1000]) if cell != ""}
-    forms = {at: heading_forms(text) for at, text in texts.items()}
-    found: dict[str, list[int]] = {}
-    for name, heading in named.items():
-        found[name] = [at for at, text in texts.items() if text == heading.strip()] or [
-            at for at in forms if simplified(heading) in forms[at]
-        ]
-    attempts: list[tuple[str, Sequence[str]]] = [(name, [name]) for name in columns]
-    attempts += columns.items()
-    attempts += [(name, [word]) for name, words in last_resorts.items() for word in words]
-    for name, words in attempts:
-        if forms and name not in named and not found.get(name):
-            taken = {at for positions in found.values() for at in positions}
-            wanted = set(map(simplified, words))
-            found[name] = [at for at in forms if at not in taken and forms[at] & wanted]
-    return {name: positions for name, positions in found.items() if positions}
+
+    def __init__(
+        self,
+        columns: Mapping[str, Sequence[str]],
+        last_resorts: Mapping[str, Sequence[str]] | None = None,
+        named: Mapping[str, str] | None = None,
+        ignored: Iterable[str] = (),
+    ) -> None:
+        self.named = named or {}
+        self.ignored = set(map(simplified, ignored))
+        attempts: list[tuple[str, Sequence[str]]] = [(name, [name]) for name in columns]
+        attempts += columns.items()
+        attempts += [(name, [w]) for name, words in (last_resorts or {}).items() for w in words]
+        self._ranked: dict[str, list[tuple[int, str]]] = defaultdict(list)
+        for rank, (name, words) in enumerate(attempts):
+            for word in set(map(simplified, words)):
+                self._ranked[word].append((rank, name))
+
+    def match(self, row: Sequence[Cell]) -> dict[str, list[int]]:
+        """For each column found, the positions that fit it best: more than one is a tie."""
+        texts = {at: text_of(cell) for at, cell in enumerate(row[:MAX_HEADINGS]) if cell != ""}
+        found = {name: positions_of(heading, texts) for name, heading in self.named.items()}
+        taken = {at for positions in found.values() for at in positions}
+        fits: dict[tuple[int, str], list[int]] = defaultdict(list)
+        for at, text in texts.items():
+            if not heading_forms(text) & self.ignored:
+                # "Visits (per week)" is known as a whole, so its brackets hold no mere unit.
+                whole, bare = simplified(text), simplified(split_unit(text)[0])
+                for attempt in self._ranked.get(whole) or self._ranked.get(bare, ()):
+                    fits[attempt].append(at)
+        for (_, name), positions in sorted(fits.items()):
+            if name not in self.named and not found.get(name):
+                found[name] = [at for at in positions if at not in taken]
+                taken.update(positions)
+        return {name: positions for name, positions in found.items() if positions}
+
+
+def positions_of(heading: str, headings: Mapping[int, str]) -> list[int]:
+    """Where a heading that the user typed stands: as typed, or else in any spelling."""
+    return [at for at, text in headings.items() if text == heading.strip()] or [
+        at for at, text in headings.items() if simplified(heading) in heading_forms(text)
+    ]

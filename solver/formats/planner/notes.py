@@ -1,41 +1,75 @@
 """The few lines that say what was understood."""
 
-import difflib
+import math
 
 import numpy as np
 
 from solver.formats.planner.cells import text_of
-from solver.formats.planner.customers import COLUMNS, CustomerList
+from solver.formats.planner.columns import COLUMNS
+from solver.formats.planner.customers import CustomerList
 from solver.formats.planner.findings import listed, quoted
+from solver.formats.planner.fleet import Fleet
 from solver.formats.planner.headings import heading_forms, simplified
+from solver.formats.planner.loads import has_loads
+from solver.formats.planner.points import order_of
 from solver.formats.planner.settings import ProblemSettings
 from solver.formats.planner.table import Table
+from solver.formats.planner.values import CellReader
+from solver.model.fleet import VehicleType
 from solver.model.instance import Instance
-from solver.model.wording import amount, counted, day_name, weekday
+from solver.model.wording import amount, clock, counted, day_name, weekday
 
 
-def describe(
-    instance: Instance, sites: CustomerList, problem: ProblemSettings, roads: list[str]
-) -> tuple[str, ...]:
-    """What deserves a second look comes last, and starts with "Check:"."""
-    table = sites.table
-    total = amount(float(instance.daily_demand.sum()), instance.units.load)
+def describe(instance: Instance, cells: CellReader, fleet: Fleet) -> list[str]:
+    """A line for each part of the problem that the list has."""
+    sites, problem = cells.sites, cells.problem
     lines = [
-        f"Read {table.label}: {counted(instance.customers, 'customer')} who gather {total} a day, "
-        f"and the depot {quoted(instance.ids[0])} ({sites.place(0)}).",
-        _columns(instance, table, problem),
+        _sites(instance, sites, problem),
+        _columns(instance, sites.table, problem),
         _horizon(instance),
-        _fleet(instance, problem),
-        *roads,
+        *_fleet(instance, fleet),
+        _unloading(instance),
+        _times(instance),
+        _customers(instance),
     ]
-    return (*lines, *(f"Check: {doubt}." for doubt in _doubts(instance, sites, problem)))
+    return [line for line in lines if line]
+
+
+def _sites(instance: Instance, sites: CustomerList, problem: ProblemSettings) -> str:
+    table, unit = sites.table, instance.units.load
+    loads = []
+    if instance.daily_demand.any() or instance.load_per_visit is None:
+        loads.append(f"gather {amount(float(instance.daily_demand.sum()), unit)} a day")
+    if instance.load_per_visit is not None:
+        loads.append(
+            f"take {amount(float(instance.load_per_visit.sum()), unit)} if each has one visit"
+        )
+    what = f"who {' and '.join(loads)}" if has_loads(table, problem) else "with jobs and no load"
+    places = [sites.place(site) for site in sites.depots]
+    places[0] = f"at {problem.depot_at}" if problem.depot_at else places[0]
+    depots = [f"{quoted(sites.ids[s])} ({at})" for s, at in zip(sites.depots, places, strict=True)]
+    line = (
+        f"Read {table.label}: {counted(instance.customers, 'customer')} {what}, "
+        f"and the depot{'s' * (len(depots) > 1)} {', '.join(depots)}."
+    )
+    if problem.where:
+        kept = " and ".join(f"{name} is {quoted(value)}" for name, value in problem.where.items())
+        line += f" Of {counted(len(table), 'row')}, the customers are those where {kept}."
+    return line if "id" in table else f"{line} The ids are row numbers."
+
+
+def column_reading(table: Table, name: str) -> str:
+    """The column's name, and for a pair of coordinates which comes first."""
+    if name != "position" or not (first := next(filter(None, table.texts(name)), "")):
+        return name
+    return f"{name} ({order_of(first, table.heading(name))} first)"
 
 
 def _columns(instance: Instance, table: Table, problem: ProblemSettings) -> str:
     used = [
-        name
-        if simplified(name) in heading_forms(table.heading(name))
-        else f"{name} from {quoted(table.heading(name))}"
+        column_reading(table, name)
+        + f" from {quoted(table.heading(name))}"
+        * (simplified(name) not in heading_forms(table.heading(name)))
         for name in COLUMNS
         if name in table
     ]
@@ -58,61 +92,79 @@ def _horizon(instance: Instance) -> str:
     weekdays = list(dict.fromkeys(weekday(instance, day) for day in closed))
     if len(closed) == sum(weekday(instance, day) in weekdays for day in range(instance.days)):
         names = weekdays
-    return f"Plan: {counted(instance.days, 'day')} from {instance.first_day}, repeating; " + (
-        f"closed on {', '.join(names)}." if closed else "no closed days."
+    parts = [f"closed on {', '.join(names)}" if closed else "no closed days"]
+    parts += ["gaps as even as can be"] * instance.even_spacing
+    parts += ["the same weekdays each week"] * instance.same_weekdays
+    days = counted(instance.days, "day")
+    return f"Plan: {days} from {instance.first_day}, repeating; {'; '.join(parts)}."
+
+
+def _fleet(instance: Instance, fleet: Fleet) -> list[str]:
+    types = instance.types()
+    default = (
+        "" if fleet.has_own_factors else " (a mid-size diesel truck; set problem.kg_co2_per_km)"
     )
+    if fleet.table is None:
+        return [f"Vehicles: {_vehicle(instance, types[0])}{default}."]
+    names = [kind.name for kind in fleet.types if kind.count != 0]
+    lines = [
+        f"Vehicles {quoted(name)}: {_vehicle(instance, kind)}."
+        for name, kind in zip(names, types, strict=True)
+    ]
+    source = f"Fleet: {counted(len(types), 'type')} from {fleet.table.label}."
+    if default:
+        source += " A type with no kg_co2_per_km counts as a mid-size diesel truck."
+    return [source, *lines]
 
 
-def _fleet(instance: Instance, problem: ProblemSettings) -> str:
-    vehicles = "any number" if instance.vehicles is None else f"at most {instance.vehicles:,}"
-    shift = f"shifts of {amount(instance.shift, 'min')}" if instance.shift else "no shift limit"
-    factor = f"{instance.emission_factor:g} kg CO2 a km"
-    if problem.kg_co2_per_km is None:
-        factor += " (a mid-size diesel truck; set problem.kg_co2_per_km)"
-    holds = amount(instance.vehicle_capacity, instance.units.load, 4)
-    return f"Vehicles: {vehicles} a day, each holding {holds}; {shift}; {factor}."
+def _vehicle(instance: Instance, kind: VehicleType) -> str:
+    line = "any number a day" if kind.count is None else f"at most {kind.count:,} a day"
+    if any(other.depot for other in instance.types()):
+        line += f" from {quoted(instance.ids[kind.depot])}"
+    if math.isfinite(kind.capacity):
+        line += f", each holding {amount(kind.capacity, instance.units.load, 4)}"
+    line += f"; shifts of {amount(kind.shift, 'min')}" if kind.shift else "; no shift limit"
+    line += f"; {kind.emission_factor:g} kg CO2 a km"
+    if kind.full_emission_factor is not None:
+        line += f" empty and {kind.full_emission_factor:g} full"
+    return line + (f", and {kind.route_emissions:g} a route" if kind.route_emissions else "")
 
 
-def _plane_doubts(instance: Instance, table: Table, problem: ProblemSettings) -> list[str]:
-    """Mapping programs call their columns X and Y, whether they hold degrees or metres."""
-    points, network = instance.network.coordinates, instance.network
-    if points is None or network.geographic or network.distances is not None:
-        return []
-    if problem.distance_unit or table.unit("x") or table.unit("y"):
-        return []
-    span = float(np.ptp(points, axis=0).max())
-    if span < 2 < np.abs(points).max() <= 180:
-        keys = f"problem.columns.lon={table.heading('x')} problem.columns.lat={table.heading('y')}"
-        return [f"x and y look like degrees. If they are, set {keys}"]
-    if span > 1000:
-        return [f"the sites span {amount(span, 'km', 0)}. For metres, set problem.distance_unit=m"]
-    return []
+def _unloading(instance: Instance) -> str:
+    tips = listed([instance.ids[site] for site in instance.tips])
+    if instance.flow == "deliver":
+        return "Loads are delivered" + (f", and vehicles refill at {tips}." if tips else ".")
+    home = "may come home loaded" if instance.return_loaded else "end the day empty"
+    return f"Unloading: vehicles empty at {tips} as often as they need, and {home}." * bool(tips)
 
 
-def _doubts(instance: Instance, sites: CustomerList, problem: ProblemSettings) -> list[str]:
-    table, doubts = sites.table, []
-    if encoding := table.grid.guessed_encoding:
-        texts = (text_of(cell) for row in table.grid.rows for cell in row)
-        sample = next((f", giving {quoted(text)}" for text in texts if not text.isascii()), "")
-        doubts.append(f"the text was read as {encoding}{sample}. If wrong, set problem.encoding")
-    if table.skipped:
-        doubts.append(
-            f"row {', '.join(map(str, table.skipped))} was left out, as a total or remark"
-        )
-    absent = {simplified(name): name for name in COLUMNS if name not in table and len(name) > 3}
-    for heading in instance.details:
-        if near := difflib.get_close_matches(simplified(heading), absent, 1, 0.8):
-            name = absent[near[0]]
-            doubts.append(f"if {quoted(heading)} means {name}, name it with problem.columns.{name}")
-    doubts += _plane_doubts(instance, table, problem)
-    depot = sites.order[0]
-    if idle := [
-        name
-        for name in ("daily_demand", "service_minutes", "allowed_days")
-        if table.texts(name)[depot].strip("0.,:-")
-    ]:
-        doubts.append(f"the depot's own {' and '.join(idle)} has no effect")
-    by_day = [problem.closed_days, problem.defaults.allowed_days, *table.texts("allowed_days")]
-    if instance.days % 7 and any(letter.isalpha() for text in by_day for letter in text or ""):
-        doubts.append("the plan is not whole weeks, so its weekdays shift each time it repeats")
-    return doubts
+def _times(instance: Instance) -> str:
+    parts = []
+    if instance.opens is not None and instance.closes is not None:
+        is_open = instance.closes >= instance.opens
+        limited = (((instance.opens > 0) | np.isfinite(instance.closes)) & is_open).any(1)
+        customers = int(limited[1 : instance.customers + 1].sum())
+        others = [site for site in np.flatnonzero(limited) if not 1 <= site <= instance.customers]
+        who = [counted(customers, "customer")] * bool(customers)
+        who += [listed([instance.ids[site] for site in others])] * bool(others)
+        parts += [f"opening hours hold at {' and at '.join(who)}"] * bool(who)
+    if instance.day_start:
+        parts.append(f"no route leaves before {clock(instance.day_start)}")
+    if rest := instance.rest:
+        span = f"between {clock(rest.earliest)} and {clock(rest.latest)}"
+        parts.append(f"a break of {amount(rest.minutes, 'min')} begins {span}")
+    return f"Time: {'; '.join(parts)}." * bool(parts)
+
+
+def _customers(instance: Instance) -> str:
+    last, parts = instance.customers + 1, []
+    if instance.access is not None and (few := int((~instance.access[1:last].all(1)).sum())):
+        parts.append(f"{few:,} that only some types reach")
+    if exact := int((instance.min_visits == instance.max_visits)[1:].sum()):
+        parts.append(f"{exact:,} with a set number of visits")
+    if instance.optional is not None:
+        parts.append(f"{int(instance.optional.sum()):,} optional")
+    if instance.priority is not None:
+        low, high = instance.priority[1:].min(), instance.priority[1:].max()
+        parts.append(f"priorities from {low:g} to {high:g}, of which the higher counts more")
+    return f"Customers: {'; '.join(parts)}." * bool(parts)

@@ -10,113 +10,210 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from solver.errors import InputError
-from solver.formats.planner.customers import (
-    CustomerList,
-    RuleReader,
-    days_of_key,
-    identify,
-    load_unit,
-    read_customers,
-)
+from solver.formats.planner.assembly import assemble
+from solver.formats.planner.columns import COLUMNS
+from solver.formats.planner.customers import NAMING_ADVICE, is_usual, read_customers
 from solver.formats.planner.days import Calendar
 from solver.formats.planner.description import read_description
-from solver.formats.planner.findings import Findings, quoted
+from solver.formats.planner.doubts import doubts_about
+from solver.formats.planner.findings import Finding, Findings, listed, quoted
+from solver.formats.planner.fleet import read_fleet
+from solver.formats.planner.loads import has_column, has_loads
 from solver.formats.planner.notes import describe
-from solver.formats.planner.positions import coordinate_columns, read_positions
+from solver.formats.planner.positions import (
+    POSITION_COLUMNS,
+    read_positions,
+    release_spare_coordinates,
+)
 from solver.formats.planner.roads import read_roads
-from solver.formats.planner.settings import DEFAULT_DAYS, DEFAULT_KG_CO2_PER_KM, ProblemSettings
-from solver.model.arrays import Integers
+from solver.formats.planner.settings import DEFAULT_DAYS, ProblemSettings
+from solver.formats.planner.sites import SiteChooser, outside_depots
+from solver.formats.planner.values import CellReader
+from solver.formats.planner.whereabouts import whereabouts
 from solver.model.faults import customer_faults
-from solver.model.instance import MAX_DAYS, Instance, Units
+from solver.model.instance import MAX_DAYS, Instance
 from solver.model.network import Network
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+NAMED_LEFT_OUT = 5  # with their causes, in the notes; the instance keeps all
+
 
 def read_instance(source: Path | DataFrame, problem: ProblemSettings) -> Instance:
-    problem = ProblemSettings.from_mapping(problem.given())
-    name = source.stem if isinstance(source, Path) else "customers"
-    if isinstance(source, Path) and source.suffix.lower() in (".yaml", ".yml"):
-        description = read_description(source, problem)
-        source, problem = description.customers, description.problem
-    if (problem.days or 0) > MAX_DAYS:
-        raise InputError(f"problem.days is {problem.days}, and the limit is {MAX_DAYS}.")
-    table = read_customers(source, problem)
-    findings = Findings(table.label)
-    if problem.vehicle_capacity is None:
-        findings.add("", "say what a vehicle holds, such as problem.vehicle_capacity=21")
-    sites = identify(table, problem.depot, findings)
-    straight = read_positions(sites, problem, findings)
-    if coordinate_columns(table, problem):
-        _release_spare_coordinates(sites, straight.geographic)
-    rules = RuleReader(sites, problem, findings)
-    try:
-        network, roads = read_roads(sites, straight, problem)
-    except InputError as error:
-        if not findings:
-            raise
-        findings.add("", str(error).replace("\n", "\n  "))
-        network, roads = Network(), []
-    instance = _assembled(name, rules, network, problem)
-    _report_faults(instance, rules)
-    findings.raise_any()
-    return replace(instance, notes=describe(instance, sites, problem, roads))
+    return ListReader(source, problem).read()
 
 
-def _release_spare_coordinates(sites: CustomerList, geographic: bool) -> None:
-    """A second pair of coordinates travels like any other column."""
-    for name in ("x", "y") if geographic else ("lat", "lon"):
-        sites.table.positions.pop(name, None)
+class ListReader:
+    """Reads the list again and again, until no more columns or rows have to be set aside."""
 
+    def __init__(self, source: Path | DataFrame, problem: ProblemSettings) -> None:
+        problem = ProblemSettings.from_mapping(problem.given())
+        self.name = source.stem if isinstance(source, Path) else "customers"
+        if isinstance(source, Path) and source.suffix.lower() in (".yaml", ".yml"):
+            description = read_description(source, problem)
+            source, problem = description.customers, description.problem
+        if (problem.days or 0) > MAX_DAYS:
+            raise InputError(f"problem.days is {problem.days}, and the limit is {MAX_DAYS}.")
+        self.table, sheets = read_customers(source, problem)
+        problem.crs = problem.crs or self.table.grid.crs or None
+        self.source, self.problem = source, problem
+        self.calendar = Calendar(problem.days or DEFAULT_DAYS, problem.first_day)
+        self.calendar.learn([*self.table.texts("allowed_days"), *self.table.texts("fixed_days")])
+        release_spare_coordinates(self.table, problem)
+        self.depots = outside_depots(self.table, problem)
+        self.fleet = read_fleet(source, sheets, problem)
+        self.kept_as_text: dict[str, str] = {}  # why, by heading
+        self.left_out: dict[int, str] = {}  # who and why, by row
 
-def _assembled(
-    name: str, rules: RuleReader, network: Network, problem: ProblemSettings
-) -> Instance:
-    """Where a cell was reported, the instance holds a stand-in, so that the checks can go on."""
-    sites, days = rules.sites, problem.days or DEFAULT_DAYS
-    calendar = Calendar(days, problem.first_day)
-    closed = days_of_key(calendar, "closed_days", problem.closed_days, False)
-    if closed.all():
-        raise InputError("problem.closed_days closes every day of the plan.")
+    def read(self) -> Instance:
+        """The instance, with the notes that say what was understood."""
+        self._require_loads()
+        while True:
+            instance, cells = self.attempt()
+            if self.set_aside(cells):
+                continue
+            instance, roads = self._on_roads(instance, cells)
+            if not self.set_aside(cells):
+                break
+        cells.findings.raise_any(self._advice(cells.findings))
+        place, place_doubts = whereabouts(instance.network)
+        lines = [*describe(instance, cells, self.fleet), *place, *roads, *self.table.grid.notes]
+        doubts = [*self.doubts(), *place_doubts, *doubts_about(instance, cells, self.kept_as_text)]
+        lines += [f"Check: {doubt}." for doubt in doubts]
+        notes = sorted(lines, key=lambda line: line.startswith("Check:"))
+        left_out = tuple(why for _, why in sorted(self.left_out.items()))
+        return replace(instance, notes=tuple(notes), left_out=left_out)
 
-    def counts(column: str, absent: int, least: int, most: int) -> Integers:
-        return rules.amounts(column, absent, least, whole=True).clip(1, most).astype(np.int64)
+    def attempt(self) -> tuple[Instance, CellReader]:
+        """The instance on straight lines, and the cells with what is wrong in them."""
+        problem, findings = self.problem, Findings(self.table.label)
+        if has_loads(self.table, problem):
+            self._require_capacity(findings)
+        chooser = SiteChooser([self.table, *filter(None, [self.depots])], problem, findings)
+        sites = chooser.choose(list(self.fleet.bases), self.left_out)
+        straight = read_positions(sites, problem, findings)
+        cells = CellReader(sites, problem, self.calendar, findings)
+        cells.doubts += chooser.doubts
+        return assemble(self.name, cells, self.fleet, straight), cells
 
-    return Instance(
-        name=name,
-        days=days,
-        network=network,
-        vehicle_capacity=problem.vehicle_capacity or math.inf,
-        daily_demand=rules.amounts("daily_demand", math.nan),
-        storage=rules.amounts("capacity", math.inf),
-        min_visits=counts("min_visits", 1, 0, 10**15),
-        max_visits=counts("max_visits", days, 1, days),
-        allowed_days=rules.allowed_days(calendar) & ~closed,
-        min_gap=counts("min_gap", 1, 0, 10**15),
-        max_gap=counts("max_gap", days, 1, days),
-        service_time=rules.amounts("service_minutes", 0.0),
-        vehicles=problem.vehicles,
-        shift=problem.shift_minutes,
-        emission_factor=DEFAULT_KG_CO2_PER_KM
-        if problem.kg_co2_per_km is None
-        else problem.kg_co2_per_km,
-        units=Units("km", "min", load_unit(sites.table, problem, rules.findings), "kg CO2"),
-        ids=sites.ids,
-        details={
-            heading: tuple(texts[index] for index in sites.order)
-            for heading, texts in sites.table.others().items()
-        },
-        first_day=calendar.first_day,
-    )
+    def set_aside(self, cells: CellReader) -> bool:
+        """Leave columns that make no sense as text, or else skip bad rows. Whether it did."""
+        found = cells.findings.found
+        if names := [name for name in self._guessed() if self._makes_no_sense(name, found)]:
+            for name in names:
+                self._keep_as_text(name, next(each for each in found if each.column == name))
+            return True
+        bad = {each.row: each for each in reversed(found) if each.row is not None}
+        is_everyone = len(bad) == cells.sites.customers
+        if not self.problem.skip_bad_rows or not bad or is_everyone:
+            return False
+        for row, finding in bad.items():
+            self.left_out[row] = f"{quoted(cells.sites.listed_ids[row])} ({finding})"
+        return True
 
+    def doubts(self) -> list[str]:
+        """What was set aside, and what the fleet leaves open."""
+        doubts = list(self.fleet.doubts)
+        if reasons := [why for _, why in sorted(self.left_out.items())]:
+            rest = [why.partition(" (")[0][1:-1] for why in reasons[NAMED_LEFT_OUT:]]
+            more = f"; also {listed(rest, 20)}" if rest else ""
+            doubts.append(f"left out as bad rows: {'; '.join(reasons[:NAMED_LEFT_OUT])}{more}")
+        return doubts + list(self.kept_as_text.values())
 
-def _report_faults(instance: Instance, rules: RuleReader) -> None:
-    if instance.network.coordinates is None and instance.network.distances is None:
-        # The roads were reported. Unknown distances break no rule, so the rest is still checked.
-        unknown = np.full((instance.customers + 1, 2), np.nan)
-        instance = replace(instance, network=Network(unknown))
-    for site, column, cause in customer_faults(instance, "default"):
-        if site not in rules.unsound:
-            who = f"customer {quoted(instance.ids[site])}"
-            rules.findings.add(rules.sites.place(site, column), f"{who} {cause}")
+    def _require_loads(self) -> None:
+        """Only where no vehicle has a capacity is a list without loads a round of jobs."""
+        holds = any(math.isfinite(kind.capacity) for kind in self.fleet.types)
+        if holds and not has_loads(self.table, self.problem):
+            advice = NAMING_ADVICE.format(name="daily_demand", example="Waste")
+            jobs = "For jobs with no load, give no vehicle capacity"
+            raise self.table.header.lacks(["daily_demand"], f"{advice}. {jobs}.")
+
+    def _require_capacity(self, findings: Findings) -> None:
+        table = self.fleet.table
+        if self.problem.vehicle_capacity is None and not (table and all(table.texts("capacity"))):
+            column = ", or fill the fleet's column capacity" if table else ""
+            findings.add(
+                "", f"say what a vehicle holds, such as problem.vehicle_capacity=21{column}"
+            )
+
+    def _guessed(self) -> list[str]:
+        """The columns that the user did not name, and that the list can do without."""
+        table, problem = self.table, self.problem
+        needed = set() if problem.distances or problem.times else set(POSITION_COLUMNS)
+        if problem.defaults.daily_demand is None:
+            needed.add("daily_demand")
+        if not has_column("daily_demand", table, problem):
+            needed.add("load_per_visit")
+        has_other_depot = problem.depot_at or self.depots or "role" in table
+        return [
+            name
+            for name in table.positions
+            if name not in needed
+            and getattr(problem.columns, name) is None
+            and (
+                has_other_depot and not is_usual(name, table.heading(name), vague=False)
+                if name == "id"
+                else COLUMNS[name].may_be_text
+                or name == "position"
+                or not is_usual(name, table.heading(name))
+            )
+        ]
+
+    def _makes_no_sense(self, name: str, found: list[Finding]) -> bool:
+        """A plain list runs whatever such a column holds. Elsewhere a few wrong cells are slips."""
+        wrong = sum(each.column == name for each in found)
+        if not wrong or self._is_plain() or name == "id":
+            return wrong > 0
+        return 2 * wrong > sum(text != "" for text in self.table.texts(name))
+
+    def _is_plain(self) -> bool:
+        """Whether the list and the keys need nothing beyond the paper's model to be read."""
+        table, problem = self.table, self.problem
+        names = ["id"] if problem.defaults.daily_demand is not None else ["id", "daily_demand"]
+        is_english = all(
+            name in table
+            and (getattr(problem.columns, name) or is_usual(name, table.heading(name)))
+            for name in names
+        )
+        newer = (problem.fleet, problem.tips, problem.skip_bad_rows)
+        return is_english and problem.vehicle_capacity is not None and not any(newer)
+
+    def _keep_as_text(self, name: str, finding: Finding) -> None:
+        for other in POSITION_COLUMNS if name in POSITION_COLUMNS else [name]:
+            if other in self.table:
+                heading = self.table.heading(other)
+                self.kept_as_text[heading] = (
+                    f"{quoted(heading)} is left as text, and not read as {other}: {finding}"
+                )
+                del self.table.positions[other]
+
+    def _on_roads(self, instance: Instance, cells: CellReader) -> tuple[Instance, list[str]]:
+        """The instance with its network, and the notes on that. Impossible customers are found."""
+        sites, findings = cells.sites, cells.findings
+        try:
+            network, roads = read_roads(sites, instance.network, self.problem)
+        except InputError as error:
+            if not findings:
+                raise
+            findings.add("", str(error).replace("\n", "\n  "))
+            network, roads = Network(), []
+        if network.coordinates is None and network.distances is None:
+            # The roads were reported. Unknown distances break no rule, so the rest is checked.
+            network = Network(np.full((instance.sites, 2), np.nan))
+        instance = replace(instance, network=network)
+        for site, column, cause in customer_faults(instance, "default"):
+            if site not in cells.unsound:
+                role = "customer" if site in cells.customers else "tip" if site else "depot"
+                who = f"{role} {quoted(instance.ids[site])}"
+                findings.add(sites.place(site, column), f"{who} {cause}", sites.customer_row(site))
+        return instance, roads
+
+    def _advice(self, findings: Findings) -> str:
+        if self.problem.skip_bad_rows or all(each.row is None for each in findings.found):
+            return ""
+        advice = "problem.skip_bad_rows=true leaves such customers out"
+        if rules := [name for name in self._guessed() if COLUMNS[name].may_be_text]:
+            headings = ",".join(self.table.heading(name) for name in rules)
+            advice += f"; problem.ignore={headings} leaves those columns as text" * self._is_plain()
+        return advice

@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from itertools import zip_longest
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solver.errors import InputError
 from solver.formats.planner.cells import Cell, Row, TableOptions, column_letters, text_of
-from solver.formats.planner.delimited import HEAD_ROWS
-from solver.formats.planner.findings import Findings, listed, quoted
-from solver.formats.planner.grids import Grid, read_grids
-from solver.formats.planner.headings import match_headings, split_unit
+from solver.formats.planner.findings import Findings, quoted
+from solver.formats.planner.grids import Grid
+from solver.formats.planner.header import Header, choose_header, filled, find_headers, with_units
+from solver.formats.planner.headings import HeadingMatcher, split_unit
 from solver.formats.planner.numbers import explained, marks_shown, parse_number
-from solver.formats.planner.units import usual_unit
 from solver.model.arrays import Floats
 
 if TYPE_CHECKING:
@@ -31,13 +27,24 @@ __all__ = ["Table", "TableOptions", "read_table"]
 class Table:
     """The rows under the header that are not blank, each as wide as the header."""
 
-    grid: Grid
+    header: Header
     options: TableOptions
-    headings: list[str]
     positions: dict[str, int]
     rows: list[Row] = field(default_factory=list)
     row_numbers: list[int] = field(default_factory=list)  # as a spreadsheet shows them
     skipped: list[int] = field(default_factory=list)  # numbers of rows that were no data
+    misshapen: dict[int, str] = field(default_factory=dict)  # what is wrong with a row, by index
+    # An id such as 1.2, or the days 1,4, says nothing of how the table writes numbers.
+    not_numeric: set[str] = field(default_factory=lambda: {"id", "allowed_days"})
+    _marks: dict[str, tuple[set[str], set[str]]] = field(default_factory=dict)
+
+    @property
+    def grid(self) -> Grid:
+        return self.header.grid
+
+    @property
+    def headings(self) -> list[str]:
+        return self.header.headings
 
     @property
     def label(self) -> str:
@@ -57,13 +64,10 @@ class Table:
         return split_unit(self.heading(name))[1] if name in self else ""
 
     def column_place(self, name: str) -> str:
-        heading = " ".join(self.heading(name).split())
-        if self.grid.kind == "frame":
-            return f"column {heading}"
-        return f"column {column_letters(self.positions[name])} ({heading})"
+        return self.grid.column_place(self.positions[name], self.heading(name))
 
     def place(self, index: int, name: str = "") -> str:
-        row = f"row {self.row_numbers[index]}"
+        row = self.grid.row_place(self.row_numbers[index])
         return f"{row}, {self.column_place(name)}" if name in self else row
 
     def cells(self, name: str) -> list[Cell]:
@@ -110,8 +114,9 @@ class Table:
         if decimal := self.options.mark():
             thousands = ".,".replace(decimal, "")
         else:
-            own, grouping = self._marks.get(name, (set(), set()))
-            shown = own or set().union(*(marks for marks, _ in self._marks.values()))
+            own, grouping = self._marks_in(name)
+            numeric = self.positions.keys() - self.not_numeric
+            shown = own or set().union(*(self._marks_in(other)[0] for other in numeric))
             if not own and self.grid.writes_points:
                 shown = shown or {"."}
             decimal, thousands = (
@@ -119,19 +124,10 @@ class Table:
             )
         return lambda cell: parse_number(cell, decimal, thousands)
 
-    @cached_property
-    def _marks(self) -> dict[str, tuple[set[str], set[str]]]:
-        # An id such as 1.2, or the days 1,4, says nothing of how numbers are written.
-        numeric = (name for name in self.positions if name not in ("id", "allowed_days"))
-        return {name: marks_shown(self.cells(name)) for name in numeric}
-
-
-@dataclass(frozen=True)
-class _Header:
-    grid: Grid
-    start: int  # the first row below it
-    headings: list[str]
-    found: dict[str, list[int]]
+    def _marks_in(self, name: str) -> tuple[set[str], set[str]]:
+        if name not in self._marks:
+            self._marks[name] = marks_shown(self.cells(name))
+        return self._marks[name]
 
 
 def read_table(
@@ -151,87 +147,47 @@ def read_table(
     `last_resorts` are vaguer synonyms, and `advice` ends the message about a missing column.
     """
     options, named = options or TableOptions(), named or {}
-    options.mark()
-
-    def match(row: Sequence[Cell]) -> dict[str, list[int]]:
-        return match_headings(row, columns, named, last_resorts or {})
-
-    def locate(grid: Grid) -> _Header:
-        if header is not None:
-            return _supplied_header(grid, header, match(header))
-        matches = [match(row) for row in grid.rows[:HEAD_ROWS]] or [{}]
-        at = max(range(len(matches)), key=lambda row: len(matches[row]))
-        if not matches[at]:
-            at = next((at for at, row in enumerate(grid.rows) if _filled(row) > 1), 0)
-            matches = [{}] * (at + 1)
-        headings = [text_of(cell) for cell in grid.rows[at]] if grid.rows else []
-        return _Header(grid, at + 1, headings, matches[at])
-
-    def fit(grid: Grid) -> float:
-        if header is not None:
-            return sum(_filled(row) == len(header) for row in grid.rows)
-        located = locate(grid)
-        return len(located.found) + (len(located.headings) > 1) / 2
-
-    headers = [locate(grid) for grid in read_grids(source, options, fit)]
-    return _table(_with_units(_choose(headers, required, named, options, advice)), options)
-
-
-def _filled(row: Sequence[Cell]) -> int:
-    return sum(cell != "" for cell in row)
-
-
-def _supplied_header(grid: Grid, header: Sequence[str], found: dict[str, list[int]]) -> _Header:
-    start = next((at for at, row in enumerate(grid.rows) if _filled(row) > 1), 0)
-    return _Header(grid, start, list(header), found)
-
-
-def _choose(
-    headers: list[_Header],
-    required: Sequence[str],
-    named: Mapping[str, str],
-    options: TableOptions,
-    advice: str,
-) -> _Header:
+    headers = find_headers(source, HeadingMatcher(columns, last_resorts, named), options, header)
     needed = list(dict.fromkeys([*required, *named]))
-    fitting = [header for header in headers if all(name in header.found for name in needed)]
-    if len(fitting) > 1:
-        # A sheet of notes that shares one heading is no rival to the table itself.
-        fitting = [header for header in fitting if len(header.found) > 1] or fitting
-    if len(fitting) > 1:
-        sheets = [header.grid.sheet for header in fitting]
-        raise InputError(
-            f"{fitting[0].grid.file}: the sheets {listed(sheets)} all fit. Choose one with "
-            f"{options.prefix}sheet=NAME."
-        )
-    if fitting:
-        return fitting[0]
-    best = max(headers, key=lambda header: (len(header.found), len(header.headings)))
-    missing = [quoted(named.get(name, name)) for name in needed if name not in best.found]
-    seen = listed([heading for heading in best.headings if heading], 15)
-    where = "It" if best.grid.kind == "frame" else f"Row {best.start}"
-    raise InputError(
-        f"{best.grid.label}: there is no column {' or '.join(missing)}. "
-        f"{where} has {seen or 'no headings'}. {advice}".strip()
-    )
+    chosen = choose_header(headers, [needed], options)
+    if missing := [named.get(name, name) for name in needed if name not in chosen.found]:
+        raise chosen.lacks(missing, advice)
+    return sound_table(chosen, options)
 
 
-def _with_units(header: _Header) -> _Header:
-    """A row of nothing but units, right under the headings, belongs to them."""
-    row = [text_of(cell) for row in header.grid.rows[header.start :][:1] for cell in row]
-    units = [text.strip("()[]-°") for text in row]
-    known = (not unit or usual_unit(unit.split("/")[0]) for unit in units)
-    has_id = any(at < len(units) and units[at] for at in header.found.get("id", []))
-    if not any(row) or has_id or not all(known):
-        return header
-    pairs = zip_longest(header.headings, units[: len(header.headings)])
-    headings = [f"{heading} ({unit})" if unit else heading for heading, unit in pairs]
-    return replace(header, start=header.start + 1, headings=headings)
+def sound_table(header: Header, options: TableOptions) -> Table:
+    """The table under a header. A row of the wrong shape raises InputError."""
+    table, findings = table_under(header, options), Findings(header.grid.label)
+    for index, cause in table.misshapen.items():
+        findings.add(table.place(index), cause)
+    findings.raise_any()
+    return table
 
 
-def _table(header: _Header, options: TableOptions) -> Table:
+def table_under(header: Header, options: TableOptions) -> Table:
+    """The table, with its rows of the wrong shape noted in `misshapen`."""
+    _refuse_ties(header, options)
+    header = with_units(header)
     grid, width = header.grid, len(header.headings)
-    findings = Findings(grid.label)
+    table = Table(header, options, {name: at[0] for name, at in header.found.items()})
+    for number, row in enumerate(grid.rows[header.start :], header.start + grid.first_number):
+        if not filled(row) or row == header.headings:  # printed lists repeat their header
+            continue
+        if len(row) > width and filled(row[width:]):
+            cause = f"there are {len(row)} cells under {width} headings"
+            quote = f"; put quotes round a value that holds {quoted(grid.delimiter)}"
+            table.misshapen[len(table)] = cause + (quote if grid.delimiter in (",", ";") else "")
+        table.rows.append(row[:width] + [""] * (width - len(row)))
+        table.row_numbers.append(number)
+    if grid.ends_abruptly and len(table) > 2:
+        *earlier, last = (len(row) for row in grid.rows[header.start :] if row)
+        if last < width <= min(earlier):
+            table.misshapen[len(table) - 1] = "the file seems to be cut off in this row"
+    return table
+
+
+def _refuse_ties(header: Header, options: TableOptions) -> None:
+    findings = Findings(header.grid.label)
     for name, positions in header.found.items():
         if len(positions) > 1:
             rivals = (f"{column_letters(at)} ({header.headings[at]})" for at in positions)
@@ -239,19 +195,4 @@ def _table(header: _Header, options: TableOptions) -> Table:
             findings.add(
                 f"columns {' and '.join(rivals)}", f"each could be {name}; rename one{key}"
             )
-    table = Table(grid, options, header.headings, {n: at[0] for n, at in header.found.items()})
-    for number, row in enumerate(grid.rows[header.start :], header.start + grid.first_number):
-        if not _filled(row) or row == header.headings:  # printed lists repeat their header
-            continue
-        if len(row) > width and _filled(row[width:]):
-            cause = f"there are {len(row)} cells under {width} headings"
-            quote = f"; put quotes round a value that holds {quoted(grid.delimiter)}"
-            findings.add(f"row {number}", cause + (quote if grid.delimiter in (",", ";") else ""))
-        table.rows.append(row[:width] + [""] * (width - len(row)))
-        table.row_numbers.append(number)
-    if grid.ends_abruptly and len(table) > 2:
-        *earlier, last = (len(row) for row in grid.rows[header.start :] if row)
-        if last < width <= min(earlier):
-            findings.add(f"row {table.row_numbers[-1]}", "the file seems to be cut off in this row")
     findings.raise_any()
-    return table
