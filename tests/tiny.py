@@ -252,7 +252,7 @@ def max_changes(instance, chance):
     """Today each visit has a route of its own, and one customer's days may break its rules."""
     routes, stray = [], chance.integers(1, 2 * instance.customers)
     for site in range(1, instance.customers + 1):
-        choices = legal_gaps(instance, site)
+        choices = legal_gaps(instance, site, "classic" if instance.classic else "default")
         gaps = choices[chance.integers(len(choices))] if choices else ()
         if site == stray:
             gaps = chance.random(instance.days) < 0.4

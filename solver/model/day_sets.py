@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.arrays import Floats, Integers
-from solver.model.instance import Instance
+from solver.model.arrays import Flags, Floats, Integers
+from solver.model.instance import Instance, Rules
 
 WEEK = 7
 FULL = 1 + 1e-11  # a load or a shift that is exactly full fits
@@ -40,6 +40,35 @@ def day_rules(instance: Instance) -> list[DayRules]:
         )
         for site in range(instance.customers + 1)
     ]
+
+
+def required(instance: Instance) -> Flags:
+    """By customer: whether every plan must serve it."""
+    needed = np.arange(instance.customers + 1) > 0
+    return needed if instance.optional is None else needed & ~instance.optional
+
+
+def least_loads(instance: Instance, rules: Rules) -> Floats:
+    """By customer: what a visit moves after the shortest of all gaps, one day."""
+    if rules == "classic":
+        assert instance.classic is not None
+        return instance.classic.visit_load
+    return instance.daily_demand + (
+        0.0 if instance.load_per_visit is None else instance.load_per_visit
+    )
+
+
+def is_possible(rules: DayRules, fewest: int, most: int) -> bool:
+    """Whether some `fewest` to `most` visits keep all of these rules."""
+    if not has_day_set(*rules[:4], fewest, most):
+        return False
+    if not rules.per_week and not rules.same_weekdays:
+        return True
+    return bool(np.isfinite(least_squared_gaps(rules)[fewest : most + 1]).any())
+
+
+def visit_range(instance: Instance, customer: int) -> tuple[int, int]:
+    return int(instance.min_visits[customer]), int(instance.max_visits[customer])
 
 
 def keeps_weekdays(instance: Instance) -> bool:

@@ -24,6 +24,8 @@ class Broken(NamedTuple):
     route: int | None = None  # a position in `Checked.routes`
     stop: int | None = None  # a position in `Checked.stops`
     call: int | None = None  # a position in `Checked.sites`
+    site: int | None = None  # whose limit it is, if a site's
+    vehicle_type: int | None = None  # the same, if a vehicle type's
     excess: float = 1.0  # how far the limit is passed, roughly as a share of it
     remedy: str = ""  # a change to the instance that would allow it, such as "a shift of 9 min"
 
@@ -103,7 +105,8 @@ class Inspection:
 
     def of_customer(self, plan: int, customer: int, rule: str, text: str) -> Broken:
         """`text` follows the customer's name."""
-        return self.of_plan(plan, rule, f"{site_name(self.instance, customer)} {text}")
+        broken = self.of_plan(plan, rule, f"{site_name(self.instance, customer)} {text}")
+        return broken._replace(site=customer)
 
     def on_route(
         self, route: int, rule: str, text: str, excess: float = 1.0, remedy: str = ""
@@ -113,17 +116,19 @@ class Inspection:
         vehicle = names[position] if names else routes.vehicle[route] + 1
         text = f"{day_name(self.instance, int(routes.day[route]))}, vehicle {vehicle}: {text}"
         broken = self.of_plan(int(routes.plan[route]), rule, text, excess, remedy)
-        return broken._replace(route=position)
+        return broken._replace(route=position, vehicle_type=int(routes.vehicle_type[route]))
 
     def at_call(
         self, call: int, rule: str, text: str, excess: float = 1.0, remedy: str = ""
     ) -> Broken:
         """`text` follows the day, the vehicle and the site's name."""
-        calls = self.calls
-        text = f"{site_name(self.instance, int(calls.site[call]))} {text}"
+        calls, site = self.calls, int(self.calls.site[call])
+        text = f"{site_name(self.instance, site)} {text}"
         broken = self.on_route(int(calls.route[call]), rule, text, excess, remedy)
         stop = None if calls.is_tip[call] else self._offset.stop + int(self._stop[call])
-        return broken._replace(stop=stop, call=self._offset.call + call)
+        return broken._replace(
+            stop=stop, call=self._offset.call + call, site=site, vehicle_type=None
+        )
 
     @cached_property
     def _stop(self) -> Integers:

@@ -150,7 +150,9 @@ def _best_breaks(
     latest = np.minimum(np.maximum(own_closes, ready), np.maximum(closes_after, begins))
     departure = np.minimum(unhurried, np.minimum(latest, closes_before))
     idle = unhurried - departure + rest.minutes
-    ranks = (np.round(key, _CLOCK_DECIMALS) for key in (departure, idle, late))
+    # Of places that are otherwise equal, one at which the driver need not wait for the break.
+    early = np.maximum(begins - np.maximum(ready, departure), 0.0)
+    ranks = (np.round(key, _CLOCK_DECIMALS) for key in (early, departure, idle, late))
     place = np.lexsort((*ranks, np.repeat(routes.owner, 2)))[2 * routes.first]
     return place, departure[place], idle[place]
 

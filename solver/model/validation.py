@@ -1,15 +1,16 @@
 """Refusing, before the search, an instance that plainly has no plan."""
 
-import math
 from collections.abc import Iterator
 
 from solver.errors import InputError
+from solver.model.day_sets import required
 from solver.model.faults import customer_faults
 from solver.model.instance import MAX_CUSTOMERS, MAX_DAYS, Instance, Rules
-from solver.model.wording import amount, counted, site_name
+from solver.model.plan import MAX_TIPS, MAX_VEHICLE_TYPES
+from solver.model.rules import rules_of
+from solver.model.wording import site_name
 
 MAX_LISTED = 10
-_SLACK = 1 - 1e-10  # a fleet that is exactly full suffices
 
 
 def validate(instance: Instance, rules: Rules) -> None:
@@ -20,7 +21,9 @@ def validate(instance: Instance, rules: Rules) -> None:
             f"{site_name(instance, fault.site)} {fault.cause}"
             for fault in customer_faults(instance, rules)
         ]
-        or list(_fleet_causes(instance, rules))
+        or [
+            cause for rule in rules_of(instance, rules) for cause in rule.obstacles(instance, rules)
+        ]
     )
     if len(causes) == 1:
         raise InputError(f"{instance.name} cannot be solved: {causes[0]}.")
@@ -38,23 +41,17 @@ def _scope_causes(instance: Instance, rules: Rules) -> Iterator[str]:
         yield f"it has {instance.days:,} days, outside 1 to {MAX_DAYS}"
     if rules == "classic" and instance.classic is None:
         yield "rules=classic needs the visit patterns that only a Cordeau file lists"
-
-
-def _fleet_causes(instance: Instance, rules: Rules) -> Iterator[str]:
-    """Totals over the horizon, which no choice of days or routes can lower."""
-    if (fleet := instance.fleet(rules)) is None:
-        return
-    days, units = int(instance.allowed_days[1:].any(axis=0).sum()), instance.units
-    demand = float(instance.daily_demand[1:].sum()) * instance.days
-    service = float(instance.service_time[1:] @ instance.min_visits[1:])
-    for what, needed, each, unit, verb in (
-        ("the demand comes to", demand, instance.vehicle_capacity, units.load, "can carry"),
-        ("the stops alone take", service, instance.shift or math.inf, units.time, "can work"),
+    for things, count, most in (
+        ("tips", len(instance.tips), MAX_TIPS),
+        ("vehicle types", len(instance.vehicle_types), MAX_VEHICLE_TYPES),
     ):
-        if (least := math.ceil(needed / (days * each) * _SLACK)) > fleet:
-            yield (
-                f"the fleet is too small: {what} {amount(needed, unit)}, but "
-                f"{counted(fleet, 'vehicle')} on {counted(days, 'working day')} {verb} only "
-                f"{amount(fleet * days * each, unit)}. It takes at least {least:,} vehicles; "
-                "rules=paper lifts the limit"
-            )
+        if count > most:
+            yield f"it has {count:,} {things}, and the limit is {most:,}"
+    if instance.service == "waiting" and not required(instance)[1:].all():
+        yield (
+            f"{site_name(instance, int(required(instance)[1:].argmin()) + 1)} is optional, but "
+            "service=waiting cannot measure the wait of what is never collected. "
+            "Use service=visits, or problem.ignore=optional"
+        )
+    if instance.max_changes is not None and instance.today is None:
+        yield "max_changes needs today's plan: give its route sheet as warm_start"

@@ -44,11 +44,12 @@ def vehicle_name(instance: Instance, kind: VehicleType) -> str:
 def vehicle_setting(instance: Instance, kind: VehicleType, limit: str) -> str:
     """Where a type's "capacity", "count" or "shift" is set, as the end of a phrase."""
     key, column = _VEHICLE_SETTINGS[limit]
-    if len(instance.vehicle_types) > 1:
-        return f" for type {kind.name}" + (
-            f" ({column} in problem.fleet)" if is_list(instance) else ""
-        )
-    return f" ({key})" if is_list(instance) else ""
+    whose = f" for type {kind.name}" if len(instance.vehicle_types) > 1 else ""
+    if not is_list(instance):
+        return whose
+    # The one type that the keys give is called "1".
+    listed = whose or kind.name != "1"
+    return f"{whose} ({column} in problem.fleet)" if listed else f" ({key})"
 
 
 def is_list(instance: Instance) -> bool:
@@ -112,6 +113,20 @@ def amount(value: float, unit: str = "", decimals: int = 2) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "1 visit" and "1,200 visits"."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def span(low: int, high: int) -> str:
+    return str(low) if low == high else f"{low} to {high}"
+
+
+def load_text(instance: Instance, load: float, customer: int, classic: bool = False) -> str:
+    """What a customer gives at the least, such as "gathers 5 m³ a day"."""
+    least = amount(load, instance.units.load, 4)
+    if classic or not instance.daily_demand[customer]:
+        return f"has a load of {least} a visit"
+    if instance.load_per_visit is not None and instance.load_per_visit[customer]:
+        return f"has a load of {least} even if it is visited daily"
+    return f"gathers {least} a day"
 
 
 def at_least(value: float, unit: str = "") -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from solver.model.inspection import Broken, Inspection, where
 from solver.model.instance import Instance, Rules
-from solver.model.rules.rule import Rule
+from solver.model.rules.rule import Fault, Rule
 from solver.model.wording import (
     site_name,
 )
@@ -25,4 +25,16 @@ def breaches(seen: Inspection) -> Iterator[Broken]:
         yield seen.at_call(call, "vehicle_types", text, remedy=remedy)
 
 
-RULE = Rule(binds, breaches)
+def faults(instance: Instance, rules: Rules) -> Iterator[Fault]:
+    assert instance.access is not None
+    access, in_use = instance.access[: instance.customers + 1], _in_use(instance, rules)
+    for site in where(~access[:, in_use].any(axis=1)):
+        which = "only by types whose count is 0" if access[site].any() else "by no vehicle type"
+        yield Fault(site, "vehicle_types", f"can be reached {which}")
+
+
+def _in_use(instance: Instance, rules: Rules) -> list[bool]:
+    return [kind.count != 0 for kind in instance.types(rules)]
+
+
+RULE = Rule(binds, breaches, faults)

@@ -4,13 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.model.day_sets import (
+    FULL,
+    largest_vehicles,
+    least_loads,
+)
 from solver.model.inspection import Broken, Inspection, exceeds, share_over, where
+from solver.model.instance import Instance, Rules
 from solver.model.routes import trips_of
-from solver.model.rules.rule import Rule, always
+from solver.model.rules.rule import Fault, Rule, always
 from solver.model.stretches import Stretches
 from solver.model.wording import (
+    amount,
     apart,
     at_least,
+    load_text,
     vehicle_name,
     vehicle_setting,
 )
@@ -36,4 +44,17 @@ def breaches(seen: Inspection) -> Iterator[Broken]:
         yield seen.on_route(route, "vehicle_capacity", text, excess, remedy)
 
 
-RULE = Rule(always, breaches)
+def faults(instance: Instance, rules: Rules) -> Iterator[Fault]:
+    least, room = least_loads(instance, rules), largest_vehicles(instance)
+    for site in where(least > room * FULL):
+        vehicle = "the largest vehicle" if len(instance.vehicle_types) > 1 else "a vehicle"
+        if room[site] < instance.vehicle_capacity:
+            vehicle += " that can reach it"
+        has = load_text(instance, least[site], site, rules == "classic")
+        cause = f"{has}, but {vehicle} holds only {amount(room[site], instance.units.load, 4)}"
+        yield Fault(
+            site, "daily_demand" if instance.daily_demand[site] else "load_per_visit", cause
+        )
+
+
+RULE = Rule(always, breaches, faults)

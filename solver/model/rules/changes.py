@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
-from solver.model.inspection import Broken, Inspection, share_over, where
+from solver.model.inspection import Broken, Inspection, Offset, share_over, where
 from solver.model.instance import Instance, Rules
+from solver.model.rules import gaps, patterns, spacing, storage, visits, weekdays, weekly
 from solver.model.rules.rule import Rule
 from solver.model.wording import (
     counted,
 )
+
+_OF_DAYS = [each.RULE for each in (patterns, visits, gaps, storage, weekly, weekdays, spacing)]
 
 
 def binds(instance: Instance, rules: Rules) -> bool:
@@ -24,4 +27,19 @@ def breaches(seen: Inspection) -> Iterator[Broken]:
         yield seen.of_plan(plan, "max_changes", text, excess, f"max_changes={changes}")
 
 
-RULE = Rule(binds, breaches)
+def obstacles(instance: Instance, rules: Rules) -> Iterator[str]:
+    """Customers whose days today break their own rules must change."""
+    assert instance.today is not None and instance.max_changes is not None
+    seen = Inspection(instance, rules, [instance.today], Offset(), ())
+    binding = (rule for rule in _OF_DAYS if rule.binds(instance, rules))
+    forced = {broken.site: broken for rule in binding for broken in rule.breaches(seen)}
+    if len(forced) > instance.max_changes:
+        example = next(iter(forced.values())).message.removesuffix(".")
+        yield (
+            f"max_changes is {instance.max_changes}, but today's days break the rules of "
+            f"{counted(len(forced), 'customer')}, so it takes max_changes={len(forced)} or more. "
+            f"{example}"
+        )
+
+
+RULE = Rule(binds, breaches, obstacles=obstacles)

@@ -2,10 +2,19 @@
 
 from collections.abc import Iterator
 
+from solver.model.day_sets import (
+    DayRules,
+    day_rules,
+    days_to_fill,
+    has_day_set,
+    visit_range,
+)
 from solver.model.inspection import Broken, Inspection, where
-from solver.model.rules.rule import Rule, unless_classic
+from solver.model.instance import Instance, Rules
+from solver.model.rules.rule import Fault, Rule, unless_classic
 from solver.model.wording import (
     counted,
+    span,
 )
 
 
@@ -26,4 +35,59 @@ def breaches(seen: Inspection) -> Iterator[Broken]:
             yield seen.at_call(call, rule, text)
 
 
-RULE = Rule(unless_classic, breaches)
+def faults(instance: Instance, rules: Rules) -> Iterator[Fault]:
+    days = instance.days
+    for site, own in enumerate(day_rules(instance)):
+        fewest, most = visit_range(instance, site)
+        # A load too large for one day, and visits that cannot be had at all, are other rules'.
+        worded = not own.longest or max(fewest, 1) > min(most, own.allowed.bit_count())
+        if own.shortest > days:
+            cause = f"has min_gap {own.shortest}, but the plan repeats in {counted(days, 'day')}"
+            yield Fault(site, "min_gap", cause)
+        elif own.shortest > instance.max_gap[site]:
+            cause = f"has min_gap {own.shortest}, above its max_gap {instance.max_gap[site]}"
+            yield Fault(site, "min_gap", cause)
+        elif not worded and not has_day_set(*own[:4], fewest, most):
+            yield Fault(
+                site, *_conflict(own, fewest, most, longest_gap_reason(instance, site, own))
+            )
+
+
+def longest_gap_reason(instance: Instance, site: int, own: DayRules) -> str:
+    """What sets the most days between its visits."""
+    if own.longest == min(instance.max_gap[site], instance.days):
+        return "its max_gap"
+    if own.longest == days_to_fill(instance, instance.storage)[site]:
+        return "or it overflows"
+    return "or its load exceeds a vehicle"
+
+
+def _conflict(own: DayRules, fewest: int, most: int, reason: str) -> tuple[str, str]:
+    """The column and the cause, where rules that are fine in pairs leave no set of days."""
+    days, allowed, shortest, longest = own[:4]
+    often = f"needs a visit at least every {counted(longest, 'day')} ({reason})"
+    open_days = [day for day in range(days) if allowed >> day & 1]
+    following = [*open_days[1:], open_days[0] + days]
+    wait, after = max((to - day, day) for day, to in zip(open_days, following, strict=True))
+    if wait > longest:
+        cause = f"{often}, but after day {after + 1} its next allowed, open day is {wait} days on"
+        return "allowed_days", cause
+    if shortest > longest:
+        return "min_gap", f"{often}, but its min_gap is {shortest}"
+    if most * longest < days:
+        return "max_visits", f"{often}, but its max_visits is {most} in {days} days"
+    if fewest * shortest > days:
+        cause = f"needs {fewest} visits at least {shortest} days apart, too many for {days} days"
+        return "min_gap", cause
+    gaps = apart_text(own, reason)
+    cause = f"has no set of allowed, open days with {span(fewest, most)} visits, {gaps}"
+    return "min_gap" if shortest > 1 else "max_visits", cause
+
+
+def apart_text(own: DayRules, reason: str) -> str:
+    """Such as "2 to 4 days apart (or it overflows)"."""
+    why = f" ({reason})" if own.longest < own.days else ""
+    return f"{span(own.shortest, own.longest)} days apart{why}"
+
+
+RULE = Rule(unless_classic, breaches, faults)

@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.model.inspection import Broken, Inspection, share_over, where
 from solver.model.instance import Instance, Rules
+from solver.model.rules import hours_faults
 from solver.model.rules.rule import Rule
 from solver.model.timetable import CLOCK_TOLERANCE, hours_at
 from solver.model.wording import (
@@ -55,4 +56,4 @@ def _late(seen: Inspection, site: int, time: float, closes: float) -> tuple[str,
     return text, share_over(_HOUR + late, _HOUR), f"{site_name(instance, site)} closing at {then}"
 
 
-RULE = Rule(binds, breaches)
+RULE = Rule(binds, breaches, hours_faults.faults, hours_faults.obstacles)

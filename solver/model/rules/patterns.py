@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from solver.model.inspection import Broken, Inspection, where
 from solver.model.instance import Instance, Rules
-from solver.model.rules.rule import Rule
+from solver.model.rules.rule import Fault, Rule
 from solver.model.wording import (
     day_list,
 )
@@ -24,4 +24,11 @@ def breaches(seen: Inspection) -> Iterator[Broken]:
             yield seen.of_customer(plan, customer, "pattern", text)
 
 
-RULE = Rule(binds, breaches)
+def faults(instance: Instance, rules: Rules) -> Iterator[Fault]:
+    assert instance.classic is not None
+    for site, patterns in enumerate(instance.classic.patterns):
+        if not len(patterns):
+            yield Fault(site, "", "has no pattern of days")
+
+
+RULE = Rule(binds, breaches, faults)

@@ -5,9 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.model.inspection import Broken, Inspection, where
-from solver.model.rules.rule import Rule, always
+from solver.model.instance import Instance, Rules
+from solver.model.reach import RoundTrips, proven
+from solver.model.rules.rule import Fault, Rule, always
 from solver.model.wording import (
     site_name,
+    vehicle_name,
 )
 
 
@@ -26,4 +29,25 @@ def breaches(seen: Inspection) -> Iterator[Broken]:
         yield seen.at_call(call, "road", f"has no road back to {depot}", remedy=remedy)
 
 
-RULE = Rule(always, breaches)
+def faults(instance: Instance, rules: Rules) -> list[Fault]:
+    return proven(instance, rules, lambda trips: _cut_off(instance, trips))
+
+
+def _cut_off(instance: Instance, trips: list[RoundTrips]) -> Iterator[Fault]:
+    able = np.any([each.able for each in trips], axis=0)
+    linked = np.any([each.able & ~np.isinf(each.duration) for each in trips], axis=0)
+    for site in where(able & ~linked):
+        own = min((each for each in trips if each.able[site]), key=lambda each: each.out[site])
+        depot = site_name(instance, own.kind.depot)
+        if np.isinf(own.out[site]):
+            yield Fault(site, "", f"has no road from {depot}")
+        elif not instance.must_unload_last(own.kind):
+            yield Fault(site, "", f"has no road back to {depot}")
+        elif own.unloadings:
+            yield Fault(site, "", f"has no road back to {depot} by way of a tip")
+        else:
+            cause = f"needs {vehicle_name(instance, own.kind)}, which no tip admits"
+            yield Fault(site, "vehicle_types", cause)
+
+
+RULE = Rule(always, breaches, faults)

@@ -6,7 +6,8 @@ import numpy as np
 
 from solver.model.inspection import Broken, Inspection, exceeds, share_over, where
 from solver.model.instance import Instance, Rules
-from solver.model.rules.rule import Rule
+from solver.model.reach import RoundTrips, proven
+from solver.model.rules.rule import Fault, Rule
 from solver.model.wording import (
     apart,
     at_least,
@@ -31,4 +32,21 @@ def breaches(seen: Inspection) -> Iterator[Broken]:
         yield seen.on_route(route, "shift", text, share_over(duration[route], shift[route]), remedy)
 
 
-RULE = Rule(binds, breaches)
+def faults(instance: Instance, rules: Rules) -> list[Fault]:
+    return proven(instance, rules, lambda trips: _too_far(instance, trips))
+
+
+def _too_far(instance: Instance, trips: list[RoundTrips]) -> Iterator[Fault]:
+    linked = np.array([each.able & np.isfinite(each.duration) for each in trips])
+    for site in where(linked.any(axis=0) & ~np.any([each.in_shift for each in trips], axis=0)):
+        own = min(
+            (trips[position] for position in where(linked[:, site])),
+            key=lambda each: each.duration[site] - (each.kind.shift or 0.0),
+        )
+        needs, has = apart(own.duration[site], own.kind.shift or 0.0, instance.units.time)
+        work = "its service and unloading" if own.unloadings else "its service"
+        cause = f"takes {needs} there and back with {work}, but a shift is {has}"
+        yield Fault(site, "", cause + vehicle_setting(instance, own.kind, "shift"))
+
+
+RULE = Rule(binds, breaches, faults)

@@ -4,12 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.model.day_sets import (
+    FULL,
+    least_loads,
+)
 from solver.model.inspection import Broken, Inspection, exceeds, share_over, where
 from solver.model.instance import Instance, Rules
-from solver.model.rules.rule import Rule
+from solver.model.rules.rule import Fault, Rule
 from solver.model.wording import (
+    amount,
     apart,
     counted,
+    load_text,
 )
 
 
@@ -26,4 +32,12 @@ def breaches(seen: Inspection) -> Iterator[Broken]:
         yield seen.at_call(call, "storage", text, share_over(calls.load[call], storage[call]))
 
 
-RULE = Rule(binds, breaches)
+def faults(instance: Instance, rules: Rules) -> Iterator[Fault]:
+    least = least_loads(instance, rules)
+    for site in where(least > instance.storage * FULL):
+        holds = amount(instance.storage[site], instance.units.load, 4)
+        cause = f"{load_text(instance, least[site], site)}, but it holds only {holds}"
+        yield Fault(site, "capacity", cause)
+
+
+RULE = Rule(binds, breaches, faults)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.model.inspection import Broken, Inspection, where
-from solver.model.rules.rule import Rule, unless_classic
+from solver.model.instance import Instance, Rules
+from solver.model.rules.rule import Fault, Rule, unless_classic
 from solver.model.wording import (
     counted,
 )
@@ -31,4 +32,20 @@ def breaches(seen: Inspection) -> Iterator[Broken]:
         yield seen.at_call(call, "allowed_days", f"is visited on {why}")
 
 
-RULE = Rule(unless_classic, breaches)
+def faults(instance: Instance, rules: Rules) -> Iterator[Fault]:
+    allowed, fewest = instance.allowed_days.sum(axis=1), instance.min_visits
+    for site in where((fewest > allowed) | (fewest > instance.max_visits)):
+        if not allowed[site]:
+            yield Fault(site, "allowed_days", "has no allowed day that is open")
+        elif fewest[site] > allowed[site]:
+            days = counted(allowed[site], "day")
+            cause = f"needs {fewest[site]} visits, but may be visited on only {days}"
+            yield Fault(site, "min_visits", cause)
+        else:
+            cause = (
+                f"has min_visits {fewest[site]}, above its max_visits {instance.max_visits[site]}"
+            )
+            yield Fault(site, "min_visits", cause)
+
+
+RULE = Rule(unless_classic, breaches, faults)

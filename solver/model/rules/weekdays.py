@@ -4,12 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.model.day_sets import WEEK, keeps_weekdays
+from solver.model.day_sets import (
+    WEEK,
+    day_rules,
+    is_possible,
+    keeps_weekdays,
+    visit_range,
+)
 from solver.model.inspection import Broken, Inspection
 from solver.model.instance import Instance, Rules
-from solver.model.rules.rule import Rule
+from solver.model.rules.gaps import apart_text, longest_gap_reason
+from solver.model.rules.rule import Fault, Rule
 from solver.model.wording import (
     day_list,
+    span,
 )
 
 
@@ -28,4 +36,19 @@ def breaches(seen: Inspection) -> Iterator[Broken]:
         yield seen.of_customer(plan, customer, "same_weekdays", text)
 
 
-RULE = Rule(binds, breaches)
+def faults(instance: Instance, rules: Rules) -> Iterator[Fault]:
+    for site, own in enumerate(day_rules(instance)):
+        counts = visit_range(instance, site)
+        if not is_possible(own, *counts) and is_possible(
+            own._replace(same_weekdays=False), *counts
+        ):
+            visits = f"{own.per_week} a week" if own.per_week else span(*counts)
+            apart = apart_text(own, longest_gap_reason(instance, site, own))
+            cause = (
+                "cannot keep its weekdays, as problem.same_weekdays asks: on its allowed, open "
+                f"days, its visits ({visits}) must be {apart}"
+            )
+            yield Fault(site, "", cause)
+
+
+RULE = Rule(binds, breaches, faults)

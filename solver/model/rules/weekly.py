@@ -4,12 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.model.day_sets import WEEK
+from solver.model.day_sets import (
+    WEEK,
+    day_rules,
+    has_day_set,
+    is_possible,
+    visit_range,
+)
 from solver.model.inspection import Broken, Inspection
 from solver.model.instance import Instance, Rules
-from solver.model.rules.rule import Rule
+from solver.model.rules.gaps import apart_text, longest_gap_reason
+from solver.model.rules.rule import Fault, Rule
 from solver.model.wording import (
     counted,
+    span,
 )
 
 
@@ -30,4 +38,29 @@ def breaches(seen: Inspection) -> Iterator[Broken]:
         yield seen.of_customer(plan, customer, "visits_per_week", text)
 
 
-RULE = Rule(binds, breaches)
+def faults(instance: Instance, rules: Rules) -> Iterator[Fault]:
+    weeks = np.add.reduceat(
+        instance.allowed_days, np.arange(0, instance.days, WEEK), axis=1, dtype=int
+    )
+    for site, own in enumerate(day_rules(instance)):
+        counts = fewest, most = visit_range(instance, site)
+        if not own.per_week or not has_day_set(*own[:4], *counts):
+            continue
+        needs, total = (
+            f"needs {counted(own.per_week, 'visit')} a week",
+            own.per_week * weeks.shape[1],
+        )
+        if weeks[site].min() < own.per_week:
+            days = counted(weeks[site].min(), "allowed, open day")
+            cause = f"{needs}, but has {days} in week {weeks[site].argmin() + 1}"
+        elif not fewest <= total <= most:
+            cause = f"{needs}, {total} in all, but its other columns ask for {span(fewest, most)}"
+        elif not is_possible(own._replace(same_weekdays=False), *counts):
+            apart = apart_text(own, longest_gap_reason(instance, site, own))
+            cause = f"{needs}, but no such allowed, open days are {apart}"
+        else:
+            continue
+        yield Fault(site, "visits_per_week", cause)
+
+
+RULE = Rule(binds, breaches, faults)
