@@ -1,4 +1,5 @@
 # One run on a Ray cluster that KubeRay creates and removes: kubectl apply -f deploy/rayjob.yaml
+# It needs KubeRay 1.6 or later.
 # Name your own image (see Dockerfile) and bucket, and put the AWS_* variables in the secret.
 apiVersion: ray.io/v1
 kind: RayJob
@@ -10,6 +11,8 @@ spec:
   shutdownAfterJobFinishes: true
   rayClusterSpec:
     rayVersion: "2.61.0"
+    authOptions:
+      mode: token  # Ray asks for one, and only then does KubeRay make it and hand it to every pod
     headGroupSpec:
       rayStartParams:
         num-cpus: "0"  # the head's cores are for the driver and the archive
@@ -25,6 +28,8 @@ spec:
     workerGroupSpecs:
       - groupName: searchers
         replicas: 4
+        minReplicas: 4
+        maxReplicas: 4
         rayStartParams: {}
         template:
           spec:

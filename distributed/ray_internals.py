@@ -1,12 +1,18 @@
-"""Every use of Ray's private parts, which is why its version is bounded. Tests cover each one."""
+"""Every use of Ray's private parts, which is why its version is bounded. Tests cover each one.
+
+Run as a script with a cluster's address, it prints that cluster's versions of Ray and Python.
+"""
 
 import atexit
+import json
 import logging
+import sys
 from typing import Any
 from unittest import mock
 
 import ray
-from ray._private import node, ray_constants, utils, worker
+from ray._private import node, ray_constants, services, utils, worker
+from ray._raylet import GcsClient
 
 
 def start(folder: str, cores: int, object_store_bytes: int) -> None:
@@ -40,6 +46,13 @@ def leave() -> None:
         ray.shutdown()
 
 
+def cluster_versions(address: str) -> list[str]:
+    """The versions of Ray and Python that a cluster was started with, without joining it."""
+    client = GcsClient(address=services.canonicalize_bootstrap_address(address))
+    described = json.loads(client.internal_kv_get(b"CLUSTER_METADATA", namespace=b"cluster"))
+    return [described["ray_version"], described["python_version"]]
+
+
 def _initialise(**options: Any) -> None:
     ray_constants.RAY_DISABLE_FAILURE_SIGNAL_HANDLER = True  # which aborts 3 s after a SIGTERM
     worker._worker_logs_enabled = False  # the run's notes say the same in the user's terms
@@ -49,3 +62,7 @@ def _initialise(**options: Any) -> None:
 
 def _nothing(*_arguments: object, **_keywords: object) -> None:
     pass
+
+
+if __name__ == "__main__":
+    print(json.dumps(cluster_versions(sys.argv[1])))

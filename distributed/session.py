@@ -3,10 +3,10 @@
 import atexit
 import contextlib
 import os
+import platform
 import secrets
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 import tempfile
@@ -22,11 +22,16 @@ from solver.running.cores import usable_cores
 from solver.running.signals import STOP_SIGNALS, exit_without_native_cleanup
 
 from . import janitor
+from .joining import JOIN_SECONDS, check_address, on_one_line, why_not_joined
 
 START_ATTEMPTS = 3
-JOIN_SECONDS = 20.0
 LEAVE_SECONDS = 2.0
-LONGEST_TEMP_PATH = 39  # Ray puts Unix sockets below it
+# Ray puts Unix sockets below its temporary folder, and their paths are limited. Windows has none.
+LONGEST_TEMP_PATH = 39
+LONGEST_TEMP_PATH_ON_MACOS = 35
+LARGEST_STORE = 3 * 2**30
+LARGEST_STORE_ON_MACOS = 2 * 2**30  # Ray refuses more
+SMALLEST_STORE = 2**27
 
 # Ray reads these as it is imported.
 _ALWAYS = {
@@ -58,7 +63,7 @@ def connect(cluster: str | None) -> None:
             if _is_connected():
                 return
             if cluster is not None:
-                _knock(cluster)
+                check_address(cluster)
             _session = _Session(cluster)
         elif _session.cluster != cluster:
             place = f"the cluster at {_session.cluster}" if _session.cluster else "this machine"
@@ -78,25 +83,6 @@ def is_private() -> bool:
 def _is_connected() -> bool:
     ray: Any = sys.modules.get("ray")
     return hasattr(ray, "is_initialized") and bool(ray.is_initialized())
-
-
-def _knock(cluster: str) -> None:
-    """Ray would retry a wrong address for minutes."""
-    if cluster == "auto":
-        return
-    host, _, port = cluster.rpartition(":")
-    if "://" in cluster or not host or not port.isdecimal() or int(port) > 65535:
-        raise InputError(
-            f"cluster={cluster}: give the head node's host:port, such as head:6379, or auto. "
-            "From outside the cluster, use `ray job submit`."
-        )
-    try:
-        socket.create_connection((host.strip("[]"), int(port)), timeout=5).close()
-    except OSError as error:
-        raise InputError(
-            f"cluster={cluster}: nothing answers there ({error.strerror or error}). "
-            "Give the address that `ray start --head` printed."
-        ) from None
 
 
 class _Session:
@@ -126,8 +112,9 @@ class _Session:
             self._opened.result(JOIN_SECONDS if self.cluster else None)
         except Exception as error:
             if self.cluster is None:
-                raise SolverError(f"Ray did not start: {_first_line(error)}") from error
-            raise InputError(f"cluster={self.cluster}: {_why_not_joined(error)}") from None
+                raise SolverError(f"Ray did not start: {on_one_line(error)}") from error
+            cause = why_not_joined(self.cluster, error)
+            raise InputError(f"cluster={self.cluster}: {cause}") from None
 
     def _keep(self) -> None:
         if hasattr(signal, "pthread_sigmask"):
@@ -218,31 +205,22 @@ def _environment(values: dict[str, str]) -> Iterator[None]:
 
 def _object_store_bytes() -> int:
     """Room for the largest instance's matrices. Only what is used takes memory."""
-    room = [3 * 2**30, psutil.virtual_memory().available // 3]
+    largest = LARGEST_STORE_ON_MACOS if platform.system() == "Darwin" else LARGEST_STORE
+    room = [largest, psutil.virtual_memory().available // 3]
     with contextlib.suppress(OSError):
         room.append(shutil.disk_usage("/dev/shm").free * 3 // 4)
-    return max(int(min(room)), 2**27)
+    return max(int(min(room)), SMALLEST_STORE)
 
 
 def _short_temp_folder() -> str:
-    short = len(os.fsencode(tempfile.gettempdir())) + len("/pvrp-12345678") <= LONGEST_TEMP_PATH
-    return tempfile.mkdtemp(prefix="pvrp-", dir=None if short else "/tmp")
-
-
-def _why_not_joined(error: Exception) -> str:
-    if "Authentication" in type(error).__name__:
-        return (
-            "the cluster's token is missing or wrong. Put it in RAY_AUTH_TOKEN, or name its file "
-            "in RAY_AUTH_TOKEN_PATH (on the head node it is ~/.ray/auth_token)."
-        )
-    if isinstance(error, TimeoutError):
-        return (
-            f"could not join within {JOIN_SECONDS:.0f} s. Check that this is the head node's port "
-            "(6379 by default) and that this machine is a node of the cluster; from outside it, "
-            "use `ray job submit`."
-        )
-    return f"could not join: {_first_line(error)}"
-
-
-def _first_line(error: Exception) -> str:
-    return " ".join(str(error).split())[:400] or type(error).__name__
+    longest = LONGEST_TEMP_PATH_ON_MACOS if platform.system() == "Darwin" else LONGEST_TEMP_PATH
+    is_short = len(os.fsencode(tempfile.gettempdir())) + len("/pvrp-12345678") <= longest
+    if is_short or platform.system() == "Windows":
+        return tempfile.mkdtemp(prefix="pvrp-")
+    for parent in ("/tmp", "/var/tmp"):
+        with contextlib.suppress(OSError):
+            return tempfile.mkdtemp(prefix="pvrp-", dir=parent)
+    raise SolverError(
+        f"Ray needs a temporary folder with a short path, and {tempfile.gettempdir()} is too "
+        "long. Set TMPDIR to a shorter one, or use workers=1."
+    )

@@ -13,7 +13,7 @@ from driving import PATIENCE, TESTS, Family, environment
 # `ray start`, told its address rather than finding it by the route to a public one,
 # and without the helper processes that no test needs.
 RAY = """
-import sys
+import os, sys
 from ray._private import node, ray_constants, services, utils
 from ray.scripts.scripts import main
 ray_constants.ENABLE_RAY_CLUSTER = True
@@ -24,6 +24,8 @@ for idle in ("start_monitor", "start_log_monitor", "start_ray_client_server"):
 if "--include-dashboard=True" not in sys.argv:
     node.Node.start_api_server = lambda *_, **__: None
     utils.get_dashboard_dependency_error = ImportError
+if "PRETENDED_VERSIONS" in os.environ:
+    utils.compute_version_info = os.environ["PRETENDED_VERSIONS"].split
 main()
 """
 

@@ -1,5 +1,6 @@
 """A real Ray cluster of three hosts. The tests share it, and each starts the nodes it needs."""
 
+import platform
 import signal
 import time
 
@@ -49,6 +50,24 @@ def test_a_wrong_address_is_named(shared_cluster, tmp_path):
 def test_a_missing_token_is_named(shared_cluster, tmp_path):
     message = refusal(with_nodes(shared_cluster), tmp_path, env={"RAY_AUTH_TOKEN": ""})
     assert "token is missing or wrong" in message
+
+
+def test_a_cluster_of_another_release_is_named_though_it_has_no_token(tmp_path):
+    require_namespaces()
+    cluster = Cluster(tmp_path)
+    try:
+        cluster.variables |= {"RAY_AUTH_MODE": "disabled", "RAY_AUTH_TOKEN": ""}
+        cluster.variables["PRETENDED_VERSIONS"] = "2.58.0 3.11.0"
+        cluster.start(0)
+        messages = [
+            refusal(cluster, tmp_path, env={"RAY_AUTH_MODE": mode})
+            for mode in ("token", "disabled")
+        ]
+    finally:
+        cluster.close()
+    for message in messages:
+        assert "the cluster runs Ray 2.58.0 on Python 3.11.0, and this is Ray 2." in message
+        assert f"on Python {platform.python_version()}. Both must match" in message
 
 
 def test_a_run_has_plans_from_every_node_and_outlives_one(shared_cluster, tmp_path):

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -26,7 +27,7 @@ pytestmark = pytest.mark.skipif(
 SLURM_CONF = """
 ClusterName=test
 SlurmctldHost={name}(127.0.0.1)
-AuthInfo=socket={folder}/munge
+AuthInfo=socket={folder}/munge,cred_expire=5
 StateSaveLocation={folder}/state
 SlurmdSpoolDir={folder}/spool
 SlurmctldPidFile={folder}/slurmctld.pid
@@ -36,19 +37,22 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
 NodeName={name} NodeAddr=127.0.0.1 CPUs=2
 PartitionName=all Nodes=ALL Default=YES
+PartitionName=urgent Nodes=ALL PriorityTier=2
 """
 
 
 def toy_arguments(folder):
     (folder / "mine/algorithm").mkdir(parents=True)
-    (folder / "mine/algorithm/toy.yaml").write_text("name: toy\n_target_: toy.Toy\n")
+    (folder / "mine/algorithm/toy.yaml").write_text("name: toy\n_target_: toy.Toy\npause: 0.002\n")
     keys = ["algorithm=toy", f"instance={write_toy_file(folder / 'toy.txt')}"]
     return ["--config-dir", f"{folder}/mine", *keys, f"output={folder}/out"]
 
 
-def run_on(host, folder, command, **variables):
+def run_on(host, folder, command, status=0, **variables):
     done = subprocess.run(
         [*host.prefix, f"--wd={folder}", *map(str, command)],
         env=environment(**host.mark, **variables),
@@ -56,8 +60,8 @@ def run_on(host, folder, command, **variables):
         text=True,
         timeout=2 * PATIENCE,
     )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stdout + done.stderr
 
 
 def wait_until(condition):
@@ -87,8 +91,8 @@ def slurm():
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
     }
 
-    def run(*command):
-        return run_on(host, folder, command, **variables)
+    def run(*command, status=0):
+        return run_on(host, folder, command, status, **variables)
 
     munge = "--key-file=$PWD/key --socket=$PWD/munge --pid-file=$PWD/munge.pid"
     munge += " --log-file=$PWD/munge.log --seed-file=$PWD/seed"
@@ -114,6 +118,50 @@ def test_the_preset_runs_a_sweep_as_a_job_array(slurm):
         (1, 1, "finished"),
         (2, 1, "finished"),
     ]
+
+
+def launch(slurm, *keys, status=0):
+    """Submit a sweep of one job. Once it has a checkpoint, give the future of what is printed."""
+    folder, run = slurm
+    preset = ["hydra/launcher=slurm", "hydra.launcher.cpus_per_task=1", "checkpoint_seconds=1"]
+    command = ["python", "-m", "solver", "-m", *toy_arguments(folder), "algorithm.pause=0.05"]
+    printed = ThreadPoolExecutor(1).submit(run, *command, *preset, *keys, status=status)
+    wait_until(lambda: list(folder.glob("out/checkpoints/*/*.npz")) or printed.done())
+    return printed
+
+
+@pytest.mark.parametrize(
+    "disturbance",
+    [
+        "sbatch --partition=urgent --cpus-per-task=2 --wrap=true",
+        "scancel --signal=USR2 --user=root",  # on which submitit asks for the requeue
+    ],
+)
+def test_a_pre_empted_job_comes_back_and_finishes_its_run(slurm, disturbance):
+    folder, run = slurm
+    printed = launch(slurm, "time_limit=8")
+    run(*disturbance.split())
+    assert "1 of 1 job finished" in printed.result()
+    (stored,) = pd.read_parquet(folder / "out/runs").itertuples()
+    assert (stored.status, stored.resumes) == ("finished", 1)
+    assert "Restarts=1" in run("scontrol", "show", "job", "1")
+
+
+def test_a_job_that_reaches_its_wall_time_says_so_and_keeps_its_front(slurm):
+    # SLURM looks at its clocks twice a minute, and may warn a minute early.
+    limits = ["hydra.launcher.timeout_min=2", "hydra.launcher.signal_delay_s=30"]
+    printed = launch(slurm, "time_limit=600", *limits, status=1).result()
+    assert "The job reached its wall time" in printed and "Traceback" not in printed
+    (stored,) = pd.read_parquet(slurm[0] / "out/runs").itertuples()
+    assert stored.status == "interrupted" and stored.plans
+
+
+def test_a_cancelled_job_keeps_its_front(slurm):
+    folder, run = slurm
+    printed = launch(slurm, "time_limit=600", status=1)
+    run("scancel", "1")
+    assert "Interrupted. The front so far is stored" in printed.result()
+    assert list(pd.read_parquet(folder / "out/runs").status) == ["interrupted"]
 
 
 def test_the_sbatch_script_stores_the_front_when_it_is_warned(slurm):
