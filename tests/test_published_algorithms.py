@@ -8,14 +8,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from awkward import awkward_instance, search
 
+from solver.algorithms import protocol
 from solver.algorithms.msmls import Msmls
 from solver.algorithms.nsga2 import Nsga2, by_rank_and_crowding
 from solver.algorithms.protocol import Clock, Start
 from solver.errors import InputError
 from solver.formats import load_instance
 from solver.kernels.problem import build_problem, new_archive
+from solver.model.archive import efficient
 from solver.model.checker import verify
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -107,6 +110,50 @@ def test_ranking_puts_fronts_in_order_and_crowded_points_last():
     """Points 0 to 3 are the first front. Point 1's neighbours are 2 + 3 apart, point 2's 9 + 8."""
     points = np.array([[0.0, 10], [1, 8], [2, 7], [10, 0], [10, 10], [3, 9]])
     assert by_rank_and_crowding(points).tolist() == [0, 3, 2, 1, 5, 4]
+
+
+def test_nsga2_can_report_its_last_population_alone():
+    """Both ways evolve alike, so the archive of all plans priced covers the population."""
+    instance = awkward_instance(2, customers=30)
+    every, last = (
+        search(Nsga2(population=6, generations=9, report=report), instance, "paper").front()
+        for report in ("archive", "population")
+    )
+    verify(instance, "paper", last)
+    assert 2 <= len(last) <= 6 < len(every)
+    for plan in last:
+        assert any(o.visits >= plan.visits and o.distance <= plan.distance + 1e-6 for o in every)
+
+
+def test_nsga2_reports_its_population_before_the_yield_at_which_time_is_up(monkeypatch):
+    """A worker stops there. The clock counts yields, and runs out in mid-generation."""
+    monkeypatch.setattr(protocol, "SECONDS_A_YIELD", 0)
+    instance, yields = awkward_instance(2, customers=30), [0]
+    problem = build_problem(instance, "paper")
+    prepared, archive = Nsga2(report="population").prepare(problem), new_archive(problem)
+    for _ in prepared.run(Start(1, 0, 1, clock=Clock(3001, lambda: yields[0])), archive):
+        if yields[0] >= 3001:
+            break
+        assert len(archive.front()) <= 1
+        yields[0] += 1
+    verify(instance, "paper", archive.front())
+    distance, minus_visits = prepared.points[prepared.alive].T
+    best = efficient(-minus_visits, distance)
+    assert len(best) > 2
+    assert [plan.distance for plan in archive.front()] == pytest.approx(distance[best])
+
+
+def test_nsga2_builds_the_papers_whole_population_where_the_fleet_has_no_limit():
+    problem = build_problem(awkward_instance(1, customers=12, days=6, vehicles=1), "paper")
+    prepared = Nsga2(generations=1, tries=1).prepare(problem)
+    list(prepared.run(Start(1, 0, 1, starts=1), new_archive(problem)))
+    assert prepared.alive.sum() == 12 * 6
+
+
+@pytest.mark.parametrize(("algorithm", "report"), [("nsga2", "population"), ("msmls", None)])
+def test_the_experiment_gives_nsga2_alone_the_papers_way(run_solver, algorithm, report):
+    shown = run_solver("experiment=paper", f"algorithm={algorithm}", "--cfg", "job")
+    assert yaml.safe_load(shown.stdout)["algorithm"].get("report") == report
 
 
 def test_nsga2_leaves_time_for_the_other_streams_of_its_process():

@@ -9,6 +9,8 @@ from awkward import awkward_instance
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from solver.algorithms.msmls import compromise
+from solver.algorithms.nsga2 import cross
 from solver.kernels.jit import kernel
 from solver.kernels.problem import FULL_LOAD, build_problem, new_archive
 from solver.kernels.published.encoding import draw_profiles, new_encoding
@@ -21,7 +23,7 @@ from solver.kernels.published.neighbourhoods import (
     split_overfull,
 )
 from solver.kernels.published.state import write_tour
-from solver.kernels.published.walk import Walk
+from solver.kernels.published.walk import EMISSIONS, VISITS, Walk
 from solver.model.checker import check
 from solver.model.instance import Instance
 from solver.model.network import Network
@@ -245,3 +247,71 @@ def test_a_plan_survives_encoding(seed):
     assert (np.sort(encoding.order) == np.arange(1, 13)).all()
     list(walk.load(encoding))
     assert routes(walk) == before
+
+
+def walk_on(day_routes):
+    """A walk on one day with these routes."""
+    order = [customer for route in day_routes for customer in route]
+    walk = new_walk(plain_instance(len(order), 1))
+    walk.encoding.visited[:, 1:], walk.encoding.order[:] = True, order
+    walk.encoding.opens[:, [route[0] for route in day_routes]] = True
+    list(walk.load(walk.encoding))
+    walk.scratch.move["nearest"] = 0
+    return walk
+
+
+def test_n1_swaps_any_two_of_a_route_that_are_closer_than_three_places_and_no_others():
+    walk, swapped = walk_on([[1, 2, 3, 4, 5], [6, 7]]), set()
+    for _ in range(300):
+        assert do(walk, EVALUATE, 1)
+        do(walk, APPLY, 1)
+        order = [customer for route in Plan(0, 0.0, tour(walk)).routes[0] for customer in route]
+        swapped.add(tuple(place for place, there in enumerate(order, 1) if place != there))
+        do(walk, UNDO)
+    assert swapped == {(1, 2), (2, 3), (3, 4), (4, 5), (1, 3), (2, 4), (3, 5), (6, 7)}
+
+
+def test_n5_draws_each_length_and_each_other_route_alike():
+    """From the head of a route of 8, to a route of 1 or one of 3."""
+    walk, lasts, targets = walk_on([[*range(1, 9)], [9], [10, 11, 12]]), [], []
+    while len(lasts) < 2000:
+        assert do(walk, EVALUATE, 5)
+        if (move := walk.scratch.move[0])["customer"] == 1:
+            lasts.append(move["second"])
+            targets.append(move["route"])
+    assert np.bincount(lasts)[1:] / 2000 == pytest.approx([1 / 8] * 8, abs=0.03)
+    assert np.bincount(targets) / 2000 == pytest.approx([0, 0.5, 0.5], abs=0.04)
+
+
+def test_only_a_draw_that_gives_a_neighbour_is_a_failure():
+    """Two customers on one route, where no move can gain.
+
+    N1 has a neighbour in one draw of four, N2 in three of four, and N6 counts every try. The six
+    others have none, and are left after ten times as many draws.
+    """
+    moves = sum(walk_on([[1, 2]]).descend(EMISSIONS, patience=3000, back_to_first=False))
+    assert moves / 3000 == pytest.approx(4 + 4 / 3 + 1 + 6 * 10, abs=0.15)
+
+
+@pytest.mark.parametrize(("weight", "visits"), [(0.2, 17), (0.5, 11), (0.8, 5)])
+def test_a_compromise_search_ends_where_the_larger_weighted_distance_is_least(weight, visits):
+    """One customer at 1 from the depot, for 21 days: v visits cost 2v.
+
+    On the front's scale, weight * (v - 1) / 20 meets (1 - weight) * (21 - v) / 20. A weighted sum
+    would end at 1 or 21 visits.
+    """
+    walk = new_walk(plain_instance(1, 21))
+    list(walk.construct(minimum=True))
+    list(walk.descend(VISITS, patience=50, back_to_first=False))
+    list(walk.descend(compromise(walk.archive, weight), patience=50, back_to_first=True))
+    assert walk.point == (pytest.approx(2 * visits), visits)
+
+
+def test_a_child_has_the_days_of_one_parent_and_the_order_and_routes_of_the_other():
+    walk = new_walk(plain_instance(4, 2))
+    genes = new_encoding(walk.problem, 2)
+    genes.visited[:] = np.array([[[0, 1, 1, 0, 1], [0, 0, 1, 1, 0]], [[0, 1, 0, 1, 0]] * 2], bool)
+    genes.order[:] = [[[1, 2, 3, 4], [1, 2, 3, 4]], [[4, 3, 2, 1], [3, 1, 4, 2]]]
+    genes.opens[0, 1, 3] = genes.opens[1, 0, 1] = True
+    list(walk.load(cross(genes, days_from=0, order_from=1)))
+    assert Plan(0, 0.0, tour(walk)).routes == [[[4, 2], [1]], [[3, 2]]]

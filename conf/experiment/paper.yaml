@@ -2,8 +2,9 @@
 # The paper's comparison as one sweep: python -m solver experiment=paper
 # 288 runs, 24 minutes of search. A key on the command line replaces its value here, as in
 # experiment=paper instance=p01,p02 time_limit=20. See docs/paper.md.
+# by_algorithm/ holds the keys that only one of its algorithms has.
 rules: paper
-workers: 2
+workers: 1  # the paper's algorithms are sequential, and its NSGA-II has one population
 time_limit: 5
 
 hydra:

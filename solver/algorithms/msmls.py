@@ -17,7 +17,9 @@ class Msmls:
 
     patience: int = key(3, "failures a customer that end a neighbourhood", 1, 10**6)
     compromises: int = key(20, "compromise searches a start", 0, 10**9)
-    descent: Literal["text", "pseudocode", "both"] = "both"
+    descent: Literal["text", "pseudocode", "both"] = key(
+        "both", "text: N1 to N9 once; pseudocode: back to N1 after each improvement; both: by turns"
+    )
     offer_all: bool = key(True, "offer every plan priced to the archive")
     nearest: int = key(0, "draw a move's partner among so many nearest customers", 0, NEIGHBOURS)
 
@@ -48,16 +50,17 @@ class _Search:
         for goal in (EMISSIONS, VISITS, EMISSIONS):
             yield from walk.descend(goal, patience, back_to_first)
         for _ in range(self.parameters.compromises):
-            yield from walk.descend(self._compromise(), patience, back_to_first)
+            goal = compromise(walk.archive, walk.random.random())
+            yield from walk.descend(goal, patience, back_to_first)
 
-    def _compromise(self) -> Goal:
-        """Random weights, on the scale of the front so far."""
-        archive, weight = self.walk.archive, self.walk.random.random()
-        low, high = archive.efficient_slots()[[0, -1]]
-        distance, visits = archive.slots.distance, archive.slots.visits
-        return Goal(
-            distance_weight=weight / (distance[high] - distance[low] or 1.0),
-            ideal_distance=distance[low],
-            visits_weight=(1 - weight) / (visits[high] - visits[low] or 1),
-            ideal_visits=visits[high],
-        )
+
+def compromise(archive: Archive, weight: float) -> Goal:
+    """This weight on distance and the rest on visits, on the scale of the front so far."""
+    low, high = archive.efficient_slots()[[0, -1]]
+    distance, visits = archive.slots.distance, archive.slots.visits
+    return Goal(
+        distance_weight=weight / (distance[high] - distance[low] or 1.0),
+        ideal_distance=distance[low],
+        visits_weight=(1 - weight) / (visits[high] - visits[low] or 1),
+        ideal_visits=visits[high],
+    )

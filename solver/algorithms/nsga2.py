@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from solver.kernels.problem import NEIGHBOURS, Problem
 from solver.kernels.published.encoding import Encoding, new_encoding
 from solver.kernels.published.walk import EMISSIONS, VISITS, Walk
 from solver.keys import checked_values, key
-from solver.model.archive import Archive
+from solver.model.archive import Archive, efficient
 from solver.model.arrays import Floats, Integers
 
 SMALLEST_POPULATION = 4
@@ -30,13 +31,16 @@ class Nsga2:
     crossover: float = key(0.5, "share of children with two parents", 0, 1)
     tries: int = key(20, "draws for each of a mutation's moves", 1, 10**6)
     nearest: int = key(0, "draw a move's partner among so many nearest customers", 0, NEIGHBOURS)
+    report: Literal["archive", "population"] = key(
+        "archive", "archive: the best of every plan priced; population: of the last population"
+    )
 
     def __post_init__(self) -> None:
         checked_values(Nsga2, vars(self), "algorithm.")
 
     def prepare(self, problem: Problem) -> Search:
         by_rank_and_crowding(np.eye(2))  # loads moocore before the clock starts
-        return _Search(self, Walk(problem, self.nearest))
+        return _Search(self, Walk(problem, self.nearest, silent=self.report == "population"))
 
 
 class _Share:
@@ -64,10 +68,29 @@ class _Search:
         self.room = max(min(wanted, affordable), SMALLEST_POPULATION)
         self.genes = new_encoding(problem, self.room)
         self.points = np.zeros((self.room, 2))  # distance and minus visits: both are minimised
+        self.alive = np.zeros(self.room, bool)  # the population, also in mid-generation
 
     def run(self, start: Start, archive: Archive) -> Iterator[int]:
         self.walk.begin(archive, start.seed, start.number)
-        return paced(self._evolve(_Share(start)))
+        self.alive[:] = False
+        share = _Share(start)
+        work = paced(self._evolve(share))
+        return work if self.parameters.report == "archive" else self._then_report(work, share)
+
+    def _then_report(self, work: Iterator[int], share: _Share) -> Iterator[int]:
+        """Do the work, and offer the population before the yield at which time is up."""
+        last_steps = 0
+        for steps in work:
+            if share.spent() >= 1:
+                last_steps = steps
+                break
+            yield steps
+        members = np.flatnonzero(self.alive)
+        distance, minus_visits = self.points[members].T
+        for member in members[efficient(-minus_visits, distance)]:
+            list(self.walk.load(cross(self.genes, member, member), split=False))
+            self.walk.offer()
+        yield last_steps
 
     def _evolve(self, share: _Share) -> Iterator[int]:
         """In each generation the better half breeds, and its children replace the rest."""
@@ -82,9 +105,11 @@ class _Search:
             children = free[: max(size - len(parents), 2)]
             yield from self._breed(parents, children)
             members = np.concatenate((parents, children))
+            self.alive[free[len(children) :]] = False
             done, born = done + 1, born + len(children)
-            if share.timed and done < generations:
+            if share.timed and 2 * done <= generations:
                 # Short of time, keep the number of generations and let the population shrink.
+                # Later estimates would rest on too little time left, and leave it to chance.
                 to_come = born * (1 - share.spent()) / max(share.spent() - began, 1e-12)
                 size = int(min(2 * to_come / (generations - done), self.room))
 
@@ -92,7 +117,9 @@ class _Search:
         count = failures = 0
         while count < self.room and failures < FAILED_CONSTRUCTIONS:
             if (yield from self.walk.construct(minimum=(count + failures) % 2 == 0)):
-                yield from self._keep(count)
+                if count == 0:  # for a run that is stopped early; a survivor will dominate it
+                    self.walk.offer()
+                self._keep(count)
                 count += 1
             else:
                 failures += 1
@@ -110,20 +137,23 @@ class _Search:
         couples[alone, 1] = couples[alone, 0]
         for index, child in enumerate(children):
             days_from, order_from = couples[index // 2]
-            yield from walk.load(self._cross(days_from, order_from))
+            crossed = bool(days_from != order_from)
+            yield from walk.load(cross(self.genes, days_from, order_from), split=crossed)
             if not walk.feasible and not (yield from walk.repair(moves)):
-                yield from walk.load(self._cross(days_from, days_from))
+                yield from walk.load(cross(self.genes, days_from, days_from), split=False)
             yield from walk.mutate(VISITS if index % 2 else EMISSIONS, moves)
-            yield from self._keep(child)
+            self._keep(child)
 
-    def _cross(self, days_from: int, order_from: int) -> Encoding:
-        visited, order, opens = self.genes
-        return Encoding(visited[days_from], order[order_from], opens[order_from])
-
-    def _keep(self, member: int) -> Iterator[int]:
+    def _keep(self, member: int) -> None:
+        """Make the walk's plan a member, in one go, so that no member is ever half written."""
         distance, visits = self.walk.point
-        self.points[member] = distance, -visits
-        return self.walk.save(self._cross(member, member))
+        self.points[member], self.alive[member] = (distance, -visits), True
+        list(self.walk.save(cross(self.genes, member, member)))
+
+
+def cross(genes: Encoding, days_from: int, order_from: int) -> Encoding:
+    """A child of two members: the days of one, and the order and route starts of the other."""
+    return Encoding(genes.visited[days_from], genes.order[order_from], genes.opens[order_from])
 
 
 def by_rank_and_crowding(points: Floats) -> Integers:

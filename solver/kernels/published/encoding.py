@@ -87,9 +87,14 @@ def _nearest_waiting(
 
 @kernel
 def decode(
-    problem: Problem, state: State, scratch: Scratch, encoding: Encoding, span: tuple[int, int]
+    problem: Problem,
+    state: State,
+    scratch: Scratch,
+    encoding: Encoding,
+    span: tuple[int, int],
+    split: bool,
 ) -> None:
-    """Drive each day's order, with a new route where it says so or the vehicle is full."""
+    """Drive each day's order, with a new route where it says so and, to `split`, where it must."""
     if span[0] == 0:
         clear(problem, state)
     for day in range(span[0], span[1]):
@@ -105,8 +110,8 @@ def decode(
             record = state.routes[day, route]
             load = record.load + visit_load(problem, customer, gap)
             duration = record.duration + added_time(problem, before, customer, whole(0))
-            opens |= not fits(problem, load, duration)
-            opens |= problem.distance[before, customer] >= problem.no_road
+            opens |= split and not fits(problem, load, duration)
+            opens |= split and problem.distance[before, customer] >= problem.no_road
             if opens and before != 0 and spare_route(state, day) != ABSENT:
                 route, before = whole(spare_route(state, day)), whole(0)
             scratch.days_of[customer, state.visit_count[customer]] = day

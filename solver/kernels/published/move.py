@@ -152,7 +152,7 @@ def draw_place(
 
     It goes on the cheaper side of a random partner, or else at the start of a route.
     """
-    (first, last), partner = string, 0
+    first, partner = string[0], 0
     if below(scratch.generator, whole(DEPOT_ODDS)) > 0:
         partner = draw_partner(problem, state, scratch, day, first, True, nearest)
     if partner == 0:
@@ -160,7 +160,15 @@ def draw_place(
         if route == ABSENT:
             route = whole(state.roster[day, below(scratch.generator, state.route_count[day])])
         return route, whole(0), whole(state.routes[day, route].first)
-    stop = state.stops[day, partner]
+    return beside(problem, state, day, string, partner)
+
+
+@inline
+def beside(
+    problem: Problem, state: State, day: int, string: tuple[int, int], partner: int
+) -> tuple[int, int, int]:
+    """The partner's route, and the sites around a string that goes on the cheaper side of it."""
+    (first, last), stop = string, state.stops[day, partner]
     inward, outward = problem.distance_to, problem.distance
     ahead = inward[first, stop.before] + outward[last, partner] - stop.leg_in
     behind = inward[first, partner] + outward[last, stop.after] - stop.leg_out

@@ -27,6 +27,8 @@ DESCEND, MUTATE, REPAIR = range(3)
 EFFORT_A_CALL = 50_000
 # Copying out a plan with more visits at each improvement would take nearly all the time.
 LARGE_PLAN = 20_000
+# A draw that gives no neighbour is no failure, but a neighbourhood that has none must end too.
+DRAWS_A_FAILURE = 10
 # A repair draws up to so many visits to find one on a route that breaks a limit.
 REPAIR_DRAWS = 4
 REPAIR_MIX = (1, 2, 2, 2, 4, 4, 7, 8, 9, NEW_PROFILE, *[STRING_ANYWHERE] * 6)
@@ -40,8 +42,10 @@ COURSE = np.dtype(
         ("visits_weight", np.float64),
         ("ideal_visits", np.float64),
         ("offer_all", np.bool_),
+        ("silent", np.bool_),  # offer nothing
         ("neighbourhood", np.int64),  # DESCEND: N1 to N9, each until so many failures in a row
         ("failures", np.int64),
+        ("draws", np.int64),  # the failures, and the draws among them that gave no neighbour
         ("patience", np.int64),
         ("back_to_first", np.bool_),  # after an improvement
         ("excess_weight", np.float64),  # REPAIR: annealing at temperature 1 on the weighted sum
@@ -63,7 +67,7 @@ def explore(
     course.effort = moves = 0
     while True:
         ended = course.moves_left == 0 or course.effort > EFFORT_A_CALL
-        number, worthwhile = 0, False
+        number, legal, worthwhile = 0, False, False
         if not ended:
             number = _begin_move(problem, state, scratch, course)
             legal = evaluate(problem, state, scratch, number)
@@ -74,7 +78,8 @@ def explore(
         if ended:
             return moves
         kept = worthwhile and _make(problem, state, scratch, slots, course, number)
-        _advance(problem, state, course, kept)
+        # N6 is "trying to link" two routes, so a pair that does not fit has been tried.
+        _advance(problem, state, course, legal or number == 6, kept)
         moves += 1
 
 
@@ -125,7 +130,7 @@ def _is_worth_making(
         cost = course.excess_weight * move.excess + course.distance_weight * move.distance
         return bool(cost <= 0 or cost < -math.log(uniform(scratch.generator)))
     if not _is_better(course, totals.distance, totals.visits, move.distance, move.visits):
-        if move.visits == 0 or not course.offer_all:
+        if move.visits == 0 or course.silent or not course.offer_all:
             return False
         if not improves(slots, totals.visits + move.visits, totals.distance + move.distance):
             return False
@@ -166,13 +171,13 @@ def _offer(problem: Problem, state: State, slots: Slots, course: Record) -> None
     slot = slot_of(slots, visits)
     if course.respite > 0 and slot == course.last_slot and course.moves_left > 0:
         return
-    if is_feasible(problem, state) and offer(slots, state, whole(1)):
+    if not course.silent and is_feasible(problem, state) and offer(slots, state, whole(1)):
         course.effort += visits // 8
         course.last_slot, course.respite = slot, visits if visits > LARGE_PLAN else 0
 
 
 @inline
-def _advance(problem: Problem, state: State, course: Record, improved: bool) -> None:
+def _advance(problem: Problem, state: State, course: Record, tried: bool, improved: bool) -> None:
     course.effort += 1 + problem.days // 32
     course.moves_left -= 1
     course.respite -= 1
@@ -182,10 +187,11 @@ def _advance(problem: Problem, state: State, course: Record, improved: bool) -> 
         if is_feasible(problem, state):
             course.moves_left = 0
     elif course.mode == DESCEND:
-        course.failures = 0 if improved else course.failures + 1
+        course.failures = 0 if improved else course.failures + tried
+        course.draws = 0 if improved else course.draws + 1
         if improved and course.back_to_first:
             course.neighbourhood = 1
-        elif course.failures >= course.patience:
-            course.neighbourhood, course.failures = course.neighbourhood + 1, 0
+        elif max(course.failures, course.draws // DRAWS_A_FAILURE) >= course.patience:
+            course.neighbourhood, course.failures, course.draws = course.neighbourhood + 1, 0, 0
             if course.neighbourhood > NEIGHBOURHOODS:
                 course.moves_left = 0

@@ -2,23 +2,22 @@
 
 from solver.kernels.jit import inline, whole
 from solver.kernels.problem import Problem
-from solver.kernels.published.move import Scratch, charge, draw_place, place
+from solver.kernels.published.move import Scratch, beside, charge, draw_place, place
 from solver.kernels.published.pricing import fits, has_shift, leg_time, visit_load
 from solver.kernels.published.state import State
 from solver.kernels.random import below
 
-LONGEST_STRING = 5
+# A repair moves only short strings, which fit more often.
+LONGEST_REPAIR_STRING = 5
 
 
 @inline
 def evaluate_string(problem: Problem, state: State, scratch: Scratch, anywhere: bool) -> bool:
-    """N5: the customer and a few after it move, in their order, to another route or `anywhere`."""
+    """N5: the customer and some after it move, in their order, to another route or `anywhere`."""
     move = scratch.move[0]
     day, first = move.day, move.customer
     last, load, time = first, 0, 0.0
-    # Drawing twice favours short strings, which fit more often.
-    longest = 1 + below(scratch.generator, whole(LONGEST_STRING))
-    for more in range(below(scratch.generator, longest), -1, -1):
+    for more in range(below(scratch.generator, _longest_string(state, scratch, anywhere)), -1, -1):
         stop = state.stops[day, last]
         load += visit_load(problem, last, whole(stop.gap))
         time += problem.customers[last].service_time
@@ -26,7 +25,13 @@ def evaluate_string(problem: Problem, state: State, scratch: Scratch, anywhere: 
             break
         time += leg_time(problem, last, whole(stop.after)) if has_shift(problem) else 0.0
         last = whole(stop.after)
-    route, before, after = draw_place(problem, state, scratch, day, (first, last), move.nearest)
+    if anywhere or move.nearest > 0:
+        route, before, after = draw_place(problem, state, scratch, day, (first, last), move.nearest)
+    elif state.route_count[day] > 1:
+        partner = _draw_on_another_route(state, scratch)
+        route, before, after = beside(problem, state, day, (first, last), partner)
+    else:
+        return False
     if route == state.stops[day, first].route:
         if not anywhere or after == first or before == last:
             return False
@@ -38,6 +43,30 @@ def evaluate_string(problem: Problem, state: State, scratch: Scratch, anywhere: 
     move.second, move.route, move.before = last, route, before
     _price_transfer(problem, state, scratch, after, load, time)
     return True
+
+
+@inline
+def _longest_string(state: State, scratch: Scratch, repairing: bool) -> int:
+    """The customers from the move's own to the end of its route; in a repair, a random few."""
+    if repairing:
+        return 1 + below(scratch.generator, whole(LONGEST_REPAIR_STRING))
+    day, customer, count = scratch.move[0].day, scratch.move[0].customer, 0
+    while customer != 0:
+        customer, count = whole(state.stops[day, customer].after), count + 1
+    return count
+
+
+@inline
+def _draw_on_another_route(state: State, scratch: Scratch) -> int:
+    """A random customer of a random route of the day, other than the move's own route."""
+    move = scratch.move[0]
+    own = state.routes[move.day, state.stops[move.day, move.customer].route]
+    rank = below(scratch.generator, state.route_count[move.day] - 1)
+    route = state.routes[move.day, state.roster[move.day, rank + (rank >= own.rank)]]
+    customer = whole(route.first)
+    for _ in range(below(scratch.generator, whole(route.size))):
+        customer = whole(state.stops[move.day, customer].after)
+    return customer
 
 
 @inline

@@ -47,8 +47,10 @@ VISITS = Goal(0.0, 0.0, 1.0, 1e9)
 
 
 class Walk:
-    def __init__(self, problem: Problem, nearest: int, offer_all: bool = True) -> None:
-        """Allocates, and compiles or loads the kernels."""
+    def __init__(
+        self, problem: Problem, nearest: int, offer_all: bool = True, silent: bool = False
+    ) -> None:
+        """Allocate, and compile or load the kernels. A `silent` walk offers only in `offer`."""
         self.problem = problem
         self.state = new_state(problem, problem.fleet)
         self.scratch = new_scratch(problem)
@@ -58,12 +60,12 @@ class Walk:
         self.day_spans = spans(problem.days, 20_000 // problem.size)
         self._courses = np.zeros(1, COURSE)
         self._course = self._courses[0]
-        self._course["offer_all"] = offer_all
+        self._course["offer_all"], self._course["silent"] = offer_all, silent
         self._short_leg = short_leg(problem)
         self.begin(new_archive(problem), 0)
         draw_profiles(problem, self.scratch, self.encoding.visited, True, (0, 0))
         order_by_nearest(problem, self.encoding, self.lists, (0, 0))
-        decode(problem, self.state, self.scratch, self.encoding, (0, 0))
+        decode(problem, self.state, self.scratch, self.encoding, (0, 0), True)
         encode(problem, self.state, self.encoding, self.lists, (0, 0))
         self.state.totals["distance"] = np.inf  # so that the empty plan is not offered
         explore(problem, self.state, self.scratch, self.archive.slots, self._courses)
@@ -103,9 +105,13 @@ class Walk:
                 return True
         return False
 
-    def load(self, encoding: Encoding) -> Iterator[int]:
+    def load(self, encoding: Encoding, split: bool = True) -> Iterator[int]:
+        """Decode a plan. A saved one needs no `split`, and might be changed by it.
+
+        Where roads are one-way, the way home from halfway along a route may outlast the shift.
+        """
         for span in self.day_spans:
-            decode(self.problem, self.state, self.scratch, encoding, span)
+            decode(self.problem, self.state, self.scratch, encoding, span, split)
             yield 0
 
     def save(self, encoding: Encoding) -> Iterator[int]:
@@ -129,7 +135,7 @@ class Walk:
     def descend(self, goal: Goal, patience: int, back_to_first: bool) -> Iterator[int]:
         """One local search: N1 to N9, each until `patience` moves in a row have failed."""
         course = self._aim(goal)
-        course["neighbourhood"], course["failures"] = 1, 0
+        course["neighbourhood"], course["failures"], course["draws"] = 1, 0, 0
         course["patience"], course["back_to_first"] = patience, back_to_first
         return self._follow(DESCEND, np.iinfo(np.int64).max)
 
@@ -137,6 +143,13 @@ class Walk:
         """Try so many moves from random neighbourhoods, and keep those that serve the goal."""
         self._aim(goal)
         return self._follow(MUTATE, moves)
+
+    def offer(self) -> None:
+        """Offer the plan as it stands to the archive."""
+        course = self._course
+        silent, course["silent"], course["moves_left"] = course["silent"], False, 0
+        explore(self.problem, self.state, self.scratch, self.archive.slots, self._courses)
+        course["silent"] = silent
 
     def _aim(self, goal: Goal) -> np.void:
         course: np.void = self._course
