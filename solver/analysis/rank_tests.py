@@ -1,17 +1,16 @@
 """Two-sided rank tests, and Holm's correction for making many of them."""
 
 import math
-from functools import cache
-from itertools import combinations
 
 import numpy as np
 from scipy import stats
 
-from solver.model.arrays import Floats, Integers
+from solver.model.arrays import Floats
 
 LEVEL = 0.05
 _DIGITS = 8  # normalised indicators that agree this far are tied
-_MOST_SPLITS = 200_000  # ten runs against ten
+_MOST_SPLITS = 200_000  # for an exact test: ten runs against ten
+_MOST_TIED_SPLITS = 4_000  # with ties each split is tried: seven against seven
 
 
 def rank_sum(first: Floats, second: Floats) -> tuple[float, float]:
@@ -22,18 +21,21 @@ def rank_sum(first: Floats, second: Floats) -> tuple[float, float]:
     greater = float((ranks[:size].sum() - size * (size + 1) / 2) / (size * others))
     if np.ptp(pooled) == 0:
         return 1.0, greater
-    if math.comb(size + others, size) > _MOST_SPLITS:
-        test = stats.mannwhitneyu(pooled[:size], pooled[size:], method="asymptotic")
-        return float(test.pvalue), greater
-    # SciPy's exact method assumes no ties, yet good searches often find the very same front.
-    centred = ranks - ranks.mean()
-    sums = centred[_splits(size + others, min(size, others))].sum(axis=1)
-    return float(np.mean(np.abs(sums) >= abs(centred[:size].sum()))), greater
+    samples, splits = (ranks[:size], ranks[size:]), math.comb(size + others, size)
+    # The exact method assumes no ties, yet good searches often find the very same front.
+    tied = len(np.unique(pooled)) < len(pooled)
+    if tied and splits <= _MOST_TIED_SPLITS:
+        test = stats.permutation_test(
+            samples, _mean_rank_gap, n_resamples=np.inf, alternative="greater"
+        )
+    else:
+        is_exact = not tied and splits <= _MOST_SPLITS
+        test = stats.mannwhitneyu(*samples, method="exact" if is_exact else "asymptotic")
+    return float(test.pvalue), greater
 
 
-@cache
-def _splits(total: int, size: int) -> Integers:
-    return np.array(list(combinations(range(total), size)), np.int64)
+def _mean_rank_gap(first: Floats, second: Floats, axis: int) -> Floats:
+    return np.asarray(np.abs(first.mean(axis) - second.mean(axis)))
 
 
 def differences(first: Floats, second: Floats) -> Floats:
