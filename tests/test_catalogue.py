@@ -1,9 +1,12 @@
 """Downloads come from a server on loopback, of made-up benchmarks."""
 
 import hashlib
+import re
 import socket
 import threading
 import time
+import zipfile
+from contextlib import contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -11,7 +14,7 @@ import pytest
 
 from solver import InputError, load_instance
 from solver.cli.main import main
-from solver.formats import catalogue
+from solver.formats import catalogue, downloads, public_sets
 from solver.formats.generator import Town
 
 
@@ -20,6 +23,7 @@ def empty_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("SOLVER_CACHE", str(tmp_path / "cache"))
     monkeypatch.delenv("SOLVER_INSTANCES", raising=False)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(downloads, "BACKOFF_SECONDS", 0)
 
 
 @pytest.fixture
@@ -37,7 +41,12 @@ def mirror(tmp_path, monkeypatch):
 
 @pytest.fixture
 def url(mirror):
-    handler = partial(SimpleHTTPRequestHandler, directory=mirror)
+    with serving(partial(SimpleHTTPRequestHandler, directory=mirror)) as address:
+        yield address
+
+
+@contextmanager
+def serving(handler):
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}"
@@ -123,3 +132,101 @@ def test_fetch_names_a_cache_that_cannot_be_written(tmp_path, mirror, capsys):
 def test_the_listed_checksums_are_those_of_the_benchmarks(benchmarks):
     assert main(["fetch", "--from", str(benchmarks)]) == 0
     assert len(cached()) == 42
+
+
+@pytest.mark.parametrize("fault", ["busy", "cut short"])
+def test_a_passing_fault_is_retried_and_a_lasting_one_is_not(mirror, fault):
+    asked = []
+
+    class Faulty(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            if len(asked) > 2:
+                return super().do_GET()
+            self.send_response(503 if fault == "busy" else 200)
+            self.send_header("Content-Length", 0 if fault == "busy" else 1000)
+            self.end_headers()
+
+    with serving(partial(Faulty, directory=mirror)) as url:
+        assert load_instance("b1", download_url=url).customers == 5
+        with pytest.raises(InputError, match="404"):
+            load_instance("b2", download_url=f"{url}/elsewhere")
+    assert asked == ["/old/b1.txt"] * 3 + ["/elsewhere/new/b2.txt"]
+
+
+def test_a_download_goes_through_the_proxy_of_the_environment(url, monkeypatch):
+    class Proxy(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            self.send_error(403, f"{self.path} for {self.headers['Proxy-Authorization']}")
+
+    with serving(Proxy) as proxy:
+        monkeypatch.setenv("http_proxy", proxy.replace("//", "//me:word@"))
+        assert load_instance("b1", download_url=url).customers == 5  # no_proxy exempts loopback
+        monkeypatch.setenv("no_proxy", "")
+        with pytest.raises(InputError, match=f"{url}/new/b2.txt for Basic bWU6d29yZA=="):
+            load_instance("b2", download_url=url)
+
+
+def test_a_mirror_may_be_a_file_address(mirror):
+    assert load_instance("b1", download_url=mirror.as_uri()).customers == 5
+
+
+@pytest.fixture
+def sets(mirror, url, monkeypatch):
+    """The set `tours`, of two files from an archive and one by itself. Gives their contents."""
+    contents = {"a.vrp": b"first", "best/a b.sol": b"other", "map.pbf": b"by itself"}
+    with zipfile.ZipFile(mirror / "commit.zip", "w") as archive:
+        archive.writestr("repository/decoy", b"wrong")
+        archive.writestr("repository/deep/renamed", contents["a.vrp"])
+        archive.writestr("../a b.sol", contents["best/a b.sol"])
+    (mirror / "map").write_bytes(contents["map.pbf"])
+    listed = [
+        public_sets.Listed("tours", file, source, len(data), hashlib.sha256(data).hexdigest())
+        for (file, data), source in zip(contents.items(), ["zip", "zip", "one"], strict=True)
+    ]
+    monkeypatch.setattr(public_sets, "listed", lambda: listed)
+    monkeypatch.setattr(public_sets, "SOURCES", {"zip": f"{url}/commit.zip", "one": f"{url}/map"})
+    monkeypatch.setattr(catalogue, "DOWNLOAD_URL", url)
+    monkeypatch.delenv("SOLVER_DOWNLOAD_URL")
+    return contents
+
+
+def cached_set():
+    folder = public_sets.folder_of("tours")
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def test_a_set_is_picked_from_its_sources_by_checksum_and_mended(sets, capsys):
+    assert main(["fetch", "tours"]) == 0
+    assert (cached_set(), cached()) == (sets, [])
+    assert capsys.readouterr().out.count("Downloading") == 2
+    (public_sets.folder_of("tours") / "a.vrp").write_text("worn")
+    assert main(["fetch", "all"]) == 0
+    assert (cached_set(), cached()) == (sets, ["b1.txt", "b2.txt"])
+    assert "3 checked, 1 new" in capsys.readouterr().out
+
+
+def test_a_set_comes_from_a_mirror_of_the_cache_or_from_a_folder(sets, mirror, url, monkeypatch):
+    assert main(["fetch", "tours"]) == 0
+    public_sets.folder_of("tours").rename(mirror / "tours")
+    (mirror / "commit.zip").unlink()
+    for way in (["--url", url], ["--from", str(mirror)]):
+        monkeypatch.setenv("SOLVER_CACHE", way[0].strip("-"))
+        assert main(["fetch", "tours", *way]) == 0
+        assert cached_set() == sets
+
+
+def test_a_changed_source_is_named_and_the_rest_is_kept(sets, mirror, capsys):
+    (mirror / "map").write_text("<html>Please log in</html>")
+    assert main(["fetch", "tours"]) == 2
+    assert "matches the checksum of map.pbf" in capsys.readouterr().err
+    assert main(["fetch", "tours", "--from", str(mirror)]) == 2
+    assert "lacks map.pbf of the set tours" in capsys.readouterr().err
+    assert sorted(cached_set()) == ["a.vrp", "best/a b.sol"]
+
+
+def test_every_listed_file_has_a_source_at_a_fixed_commit():
+    assert {each.source for each in public_sets.listed()} == set(public_sets.SOURCES)
+    for address in public_sets.SOURCES.values():
+        assert re.search(r"/[0-9a-f]{7,40}(/|$)", address)

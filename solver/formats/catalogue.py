@@ -5,7 +5,6 @@ import difflib
 import hashlib
 import logging
 import os
-import tempfile
 from collections.abc import Iterator
 from functools import cache
 from importlib import resources
@@ -13,13 +12,14 @@ from pathlib import Path
 
 from solver.caches import user_cache
 from solver.errors import InputError
+from solver.formats import downloads
 from solver.formats.text import read_bytes
 
 DOWNLOAD_URL = (
     "https://raw.githubusercontent.com/kunlei/pvrp-algo/"
     "5d450d2692853fd7488bf03f5009ad1f01ab8d5c/instance"
 )
-EXAMPLES = ("town", "city")
+EXAMPLES = ("town", "city", "collection")
 # p01's last row is a filler on the depot that blocks one vehicle; the literature has 50 customers.
 WITH_FILLER = ("p01",)
 DOWNLOAD_SECONDS = 5.0
@@ -61,7 +61,7 @@ def unknown_name(name: str) -> InputError:
     guess = f" Did you mean {close[0]}?" if close else ""
     return InputError(
         f"instance={name}: no such name or file.{guess}\n"
-        f"The names are {' and '.join(EXAMPLES)} (shipped), p01 to p32 and pr01 to pr10 "
+        f"The names are {', '.join(EXAMPLES)} (shipped), p01 to p32 and pr01 to pr10 "
         f"(benchmarks), and the files in {' or '.join(map(str, list(_folders())[:-1]))}."
     )
 
@@ -75,11 +75,10 @@ def is_cached(name: str) -> bool:
 
 def download(name: str, url: str | None = None) -> Path:
     """Bring a benchmark into the cache from its address."""
-    url = url or os.environ.get("SOLVER_DOWNLOAD_URL") or DOWNLOAD_URL
-    address = f"{url.rstrip('/')}/{benchmarks()[name]['folder']}/{name}.txt"
+    address = f"{downloads.mirror(url) or DOWNLOAD_URL}/{benchmarks()[name]['folder']}/{name}.txt"
     log.info("Downloading %s from %s", name, address)
     try:
-        data = _get(address)
+        data = downloads.get(address, DOWNLOAD_SECONDS)
     except OSError as error:
         cause = str(error)
     else:
@@ -91,14 +90,15 @@ def download(name: str, url: str | None = None) -> Path:
         f"Save {address}\n"
         f"as {cache_folder() / name}.txt,\n"
         "or set SOLVER_INSTANCES to a folder that holds it. "
-        f"The examples {' and '.join(f'instance={example}' for example in EXAMPLES)} "
+        f"The examples {', '.join(f'instance={example}' for example in EXAMPLES)} "
         "need no download."
     )
 
 
 def copy(name: str, folder: Path) -> Path | None:
     """Bring a benchmark into the cache from a folder; None if the folder lacks it."""
-    for path in (folder / part / f"{name}.txt" for part in ("", benchmarks()[name]["folder"])):
+    parts = "", benchmarks()[name]["folder"], cache_folder().name
+    for path in (folder / part / f"{name}.txt" for part in parts):
         if os.path.isfile(path):
             if not _is_genuine(name, data := read_bytes(path, max_megabytes=1)):
                 raise InputError(
@@ -123,48 +123,5 @@ def _is_genuine(name: str, data: bytes) -> bool:
     return hashlib.sha256(data).hexdigest() == benchmarks()[name]["sha256"]
 
 
-def _get(address: str) -> bytes:
-    """At most a megabyte, within DOWNLOAD_SECONDS; raises OSError with a short cause."""
-    import http.client
-    import queue
-    import threading
-    import urllib.error
-    import urllib.request
-
-    outcome: queue.SimpleQueue[bytes | str] = queue.SimpleQueue()
-
-    def ask() -> None:
-        try:
-            with urllib.request.urlopen(address, timeout=DOWNLOAD_SECONDS + 1) as response:
-                outcome.put(response.read(1_000_000))
-        except urllib.error.HTTPError as error:
-            outcome.put(f"the server answered {error.code} {error.reason}")
-        except (OSError, ValueError, http.client.HTTPException) as error:
-            reason = getattr(error, "reason", error)
-            outcome.put(getattr(reason, "strerror", None) or str(reason))
-
-    # A socket's timeout covers neither the name look-up nor a trickle, so a thread is waited for.
-    threading.Thread(target=ask, daemon=True).start()
-    try:
-        answer = outcome.get(timeout=DOWNLOAD_SECONDS)
-    except queue.Empty:
-        answer = f"no answer within {DOWNLOAD_SECONDS:g} seconds"
-    if isinstance(answer, str):
-        raise OSError(answer)
-    return answer
-
-
 def _store(name: str, data: bytes) -> Path:
-    path = cache_folder() / f"{name}.txt"
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        # Jobs side by side may fetch the same file, and none may see half of it.
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".") as scratch:
-            (partial := Path(scratch) / path.name).write_bytes(data)
-            partial.replace(path)
-    except OSError as error:
-        raise InputError(
-            f"{path.parent}: cannot be written: {error.strerror}. "
-            "Set SOLVER_CACHE to a folder that can."
-        ) from None
-    return path
+    return downloads.store(cache_folder() / f"{name}.txt", data)
