@@ -10,8 +10,9 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+from data import ROOT
 from pages import fill, table
-from scoring import ROOT, scores
+from scoring import scores
 
 import solver
 from solver.algorithms.msmls_plus import MsmlsPlus

@@ -2,7 +2,7 @@
 
 Each part runs on two idle cores and is kept under OUTPUT. With no part named, all are run, which
 takes 70 minutes. `page` scores what OUTPUT holds, prints it, and writes it to docs/benchmarks.md.
-It needs ../shared, and `pyvrp` needs the extra `benchmarks`.
+The part `pyvrp` needs the extra `benchmarks`.
 """
 
 import argparse
@@ -11,9 +11,10 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pandas as pd
+from data import ROOT, paper
 from matplotlib.figure import Figure
-from pages import fill, table
-from scoring import ALL, PAPERS, ROOT, SHARED, finish, scores, start_sweep
+from pages import fill, percent, table
+from scoring import ALL, PAPERS, finish, scores, start_sweep
 
 SECONDS = (1, 3, 10, 60)
 PARTS = [*(f"{seconds}s" for seconds in SECONDS), "pyvrp", "classic", "page"]
@@ -33,17 +34,11 @@ def run(part: str, output: Path) -> None:
         finish(start_sweep(folder, PAPERS, "workers=2", f"time_limit={part.removesuffix('s')}"))
 
 
-def percent(value: float) -> str:
-    return f"{round(value, 2) + 0.0:+.2f}"
-
-
 def ends(output: Path) -> pd.DataFrame:
     """By instance: our two ends after 10 s, the paper's, and our top's excess over PyVRP's."""
     fronts = pd.read_parquet(output / "10s/fronts").sort_values("visits").groupby("instance")
-    paper = pd.read_csv(SHARED / "reference/paper.csv").query("algorithm == 'msmls'")
-    both = paper.set_index("instance").assign(
-        our_low=fronts["emissions"].first(), our_high=fronts["emissions"].last()
-    )
+    printed = paper().xs("msmls", level="algorithm")
+    both = printed.assign(our_low=fronts["emissions"].first(), our_high=fronts["emissions"].last())
     if (output / "pyvrp.csv").exists():
         rival = pd.read_csv(output / "pyvrp.csv", index_col=0)["distance"]
         both["pyvrp"] = 100 * (both["our_high"] / rival - 1)
@@ -106,7 +101,7 @@ def draw_gaps(scored: dict[str, pd.DataFrame]) -> Figure:
     axes.plot(gaps, color=GREY, alpha=0.35, linewidth=0.8)[0].set_label("one instance")
     axes.plot(gaps.mean(axis=1), "o-", color=BLUE, linewidth=2.5, label="mean of p01 to p32")
     axes.axhline(0, color="black", linewidth=0.8)
-    axes.set(xscale="log", xlabel="seconds on two workers", ylabel="gap to the reference front, %")
+    axes.set(xscale="log", xlabel="seconds on two workers", ylabel="gap to the best-known front, %")
     axes.set_xticks(gaps.index, map(str, gaps.index))
     axes.minorticks_off()
     axes.legend(frameon=False)
@@ -115,17 +110,17 @@ def draw_gaps(scored: dict[str, pd.DataFrame]) -> Figure:
 
 def draw_front(output: Path, both: pd.DataFrame, name: str = "p13") -> Figure:
     front = pd.read_parquet(output / "10s/fronts").query("instance == @name").sort_values("visits")
-    paper = both.loc[name]
+    printed = both.loc[name]
     figure = Figure(figsize=(7, 3.8), layout="constrained")
     axes = figure.subplots()
     label = f"this solver: {len(front):,} plans in 10 seconds on 2 cores"
     axes.plot(front["visits"], front["emissions"], ".", markersize=3, color=BLUE, label=label)
     axes.plot(
-        paper[["low_visits", "high_visits"]],
-        paper[["low_emissions", "high_emissions"]],
+        printed[["low_visits", "high_visits"]],
+        printed[["low_emissions", "high_emissions"]],
         "D",
         color=ORANGE,
-        label=f"the two ends of the paper's front, after {paper['cpu_seconds'] / 3600:.0f} hours",
+        label=f"the two ends of the paper's front, after {printed['cpu_seconds'] / 3600:.0f} hours",
     )
     axes.set(xlabel="visits", ylabel="emissions", title=f"{name}: 417 customers, 7 days")
     axes.legend(frameon=False)

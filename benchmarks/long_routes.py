@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from ablation import Ablated
+from data import ROOT
 from pages import fill
-from scoring import ROOT
 
 import solver
 

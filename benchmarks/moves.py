@@ -1,6 +1,6 @@
 """Moves priced a second, for each of the paper's neighbourhoods, on one core.
 
-    python benchmarks/moves.py            # p01 and p13
+    python benchmarks/moves.py            # p01 and p13, which also go into docs/algorithms.md
     python benchmarks/moves.py town city
 
 Moves are drawn and priced, in processor time, on a local optimum from the middle of the front.
@@ -12,6 +12,8 @@ import time
 from collections import deque
 
 import numpy as np
+from data import ROOT
+from pages import fill, table
 
 from solver.formats import load_instance
 from solver.kernels.jit import kernel
@@ -22,6 +24,7 @@ from solver.kernels.published.state import State
 from solver.kernels.published.walk import Goal, Walk
 
 DRAWS_A_CALL = 100_000
+DOCUMENTED = ["p01", "p13"]
 
 
 @kernel
@@ -55,15 +58,18 @@ def rates(name: str, seconds: float) -> list[float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Millions of moves priced a second.")
-    parser.add_argument("instances", nargs="*", default=["p01", "p13"])
+    parser.add_argument("instances", nargs="*", default=DOCUMENTED)
     parser.add_argument("--seconds", type=float, default=0.5, help="for each neighbourhood")
     arguments = parser.parse_args()
     columns = [f"N{number}" for number in range(1, NEIGHBOURHOODS + 1)]
-    print("| Instance |", " | ".join(columns), "| Mean |")
-    print("|---" * (NEIGHBOURHOODS + 2) + "|")
+    rows = []
     for name in arguments.instances:
         found = rates(name, arguments.seconds)
-        print(f"| {name} |", " | ".join(f"{rate:.1f}" for rate in [*found, np.mean(found)]), "|")
+        rows.append([name, *(f"{rate:.1f}" for rate in [*found, np.mean(found)])])
+    text = table("; ".join(["Instance", *columns, "Mean"]), rows, range(1, len(columns) + 2))
+    print(text)
+    if arguments.instances == DOCUMENTED:
+        fill(ROOT / "docs/algorithms.md", {"moves": text})
 
 
 if __name__ == "__main__":

@@ -1,11 +1,9 @@
 """Set the results of `experiment=paper` beside each claim of the paper.
 
-    python benchmarks/paper_claims.py OUTPUT PAPER.csv [--page docs/paper.md]
+    python benchmarks/paper_claims.py OUTPUT [--page docs/paper.md]
 
-PAPER.csv holds the paper's Tables 4 to 6, with the columns instance, algorithm, plans,
-low_emissions, low_visits, high_emissions and high_visits. The evidence is printed. With --page,
-each table also replaces what stands between <!-- name --> and <!-- end --> in that page, and the
-figure is written to images/paper-fronts.png beside it.
+OUTPUT needs runs of msmls and nsga2. msmls_plus joins them if it has a run on every instance. The
+evidence is printed. With --page, it also replaces each block of that page, and its picture.
 """
 
 import argparse
@@ -15,13 +13,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+import data
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from pages import fill, table
 
 from solver.analysis import curves, figures, rank_tests
-from solver.analysis.grouping import FINISHED, Contest, arrange, listed
+from solver.analysis.grouping import FINISHED, Contest, Entry, grouped, listed
 from solver.analysis.indicators import hypervolume
 from solver.analysis.markup import markdown_table
 from solver.analysis.sheets import sheets_of
@@ -32,6 +31,7 @@ from solver.results import Store
 
 # Each of our algorithms, and the published one that it is held against.
 PUBLISHED = {"msmls": "msmls", "nsga2": "nsga2", "msmls_plus": "msmls"}
+DUEL = ("msmls", "nsga2")
 AXES = ("visits", "emissions")
 PICTURED = ("p01", "p05", "p07", "p13", "p14", "p18", "p20", "p32")
 
@@ -59,18 +59,48 @@ CLAIMS = (
 
 
 def read_sweep(output: str) -> list[Contest]:
+    """A contest for each of the paper's instances that has both of its algorithms."""
     notes: list[str] = []
-    entries = read_stored([Store(output)], {"rules": ["paper"], "algorithm": [*PUBLISHED]}, notes)
-    contests = arrange([entry for entry in entries if entry.status == FINISHED], notes)
-    for contest in contests:
-        if set(contest.entries) != set(PUBLISHED):
-            notes.append(f"{contest.instance} is left out: it has {listed(contest.entries)}.")
+    entries = [
+        entry
+        for entry in read_stored([Store(output)], {"rules": ["paper"]}, notes)
+        if entry.status == FINISHED
+        and entry.algorithm in PUBLISHED
+        and entry.instance in data.paper().index
+    ]
+    if len(budgets := {budget_of(entry) for entry in entries}) > 1:
+        raise InputError(f"{output}: the runs have several budgets: {listed(budgets)}.")
+    found = {
+        instance: grouped(runs, lambda entry: entry.algorithm)
+        for instance, runs in sorted(grouped(entries, lambda entry: entry.instance).items())
+    }
+    duels = {name: runs for name, runs in found.items() if runs.keys() >= {*DUEL}}
+    if not duels:
+        raise InputError(f"{output}: no instance has both msmls and nsga2 under rules=paper.")
+    names = [name for name in PUBLISHED if all(name in runs for runs in duels.values())]
+    if left_out := [*found.keys() - duels.keys(), *PUBLISHED.keys() - names]:
+        notes.append(f"Left out, for lack of runs: {listed(left_out)}.")
     for note in notes:
         print(f"Note: {note}", file=sys.stderr)
-    complete = [contest for contest in contests if set(contest.entries) == set(PUBLISHED)]
-    if not complete:
-        raise InputError(f"{output}: no instance has {listed(PUBLISHED)} at one setting each.")
-    return complete
+    return [
+        Contest(instance, "paper", instance, {name: runs[name] for name in names})
+        for instance, runs in duels.items()
+    ]
+
+
+def budget_of(entry: Entry) -> str:
+    values = {key: entry.settings.get(key) for key in ("workers", "time_limit", "starts")}
+    return " ".join(f"{key}={value:g}" for key, value in values.items() if value is not None)
+
+
+def describe_sweep(contests: Sequence[Contest]) -> str:
+    runs = [entry for contest in contests for each in contest.entries.values() for entry in each]
+    seeds = "; ".join(
+        f"`{name}` {listed(str(entry.seed) for entry in own)}"
+        for name, own in grouped(runs, lambda entry: entry.algorithm).items()
+    )
+    budget = f"`rules=paper {budget_of(runs[0])}`"
+    return f"{len(runs)} runs on {len(contests)} instances, at {budget}. Seeds: {seeds}.\n"
 
 
 def measures(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
@@ -94,20 +124,17 @@ def claims(wide: pd.DataFrame) -> Iterator[list[str]]:
             more = wide["high_visits", "msmls"] - wide["high_visits", "nsga2"]
             lead = lead.where(more == 0, more)
         leads.append(lead.round(8).to_numpy())
-        means.append([format(values[name].mean(), claim.style) for name in ("msmls", "nsga2")])
+        means.append([format(values[name].mean(), claim.style) for name in DUEL])
     tests = [rank_tests.signed_rank(lead, np.zeros(len(lead))) for lead in leads]
     adjusted = rank_tests.holm(np.array([p_value for p_value, _ in tests]))
     for claim, lead, mean, (_, share), p in zip(CLAIMS, leads, means, tests, adjusted, strict=True):
         wins, losses = int((lead > 0).sum()), int((lead < 0).sum())
         if claim.always and wins == len(lead):
-            verdict = "holds"
-        elif p <= rank_tests.LEVEL and share < 0.5:
-            verdict = "does not hold: the reverse does"
-        elif p <= rank_tests.LEVEL and 2 * wins > len(lead):
-            verdict = "not always, but mostly" if claim.always else "holds"
+            verdict = "reproduced"
+        elif p <= rank_tests.LEVEL and share > 0.5 and 2 * wins > len(lead):
+            verdict = "mostly, but not always" if claim.always else "reproduced"
         else:
-            verdict = "not significant" if 2 * wins > len(lead) else "does not hold"
-            verdict = "does not hold" if claim.always else verdict
+            verdict = "not reproduced here"
         record = f"{wins} / {len(lead) - wins - losses} / {losses}"
         yield [claim.text, *mean, record, f"{p:.2g}", verdict]
 
@@ -130,24 +157,28 @@ def excess(contests: Sequence[Contest], paper: pd.DataFrame) -> pd.DataFrame:
 def against_paper(
     above: pd.DataFrame, wide: pd.DataFrame, paper: pd.DataFrame
 ) -> Iterator[list[str]]:
-    for name, published in PUBLISHED.items():
+    for name in above["algorithm"].unique():
+        published = PUBLISHED[name]
         runs = above[above["algorithm"] == name].set_index("instance")[["low", "high"]]
         both = (runs.groupby("instance").mean() <= 0).all(axis=1)
         reached = runs.where(np.isfinite(runs)).groupby("instance").mean().mean()
-        plans = paper["plans"].unstack().loc[wide.index, published].mean()
+        printed = paper.xs(published, level="algorithm").loc[wide.index].mean()
         yield [
             name,
             published,
             *(f"{reached[end]:+.2f}" if pd.notna(reached[end]) else "n/a" for end in runs),
             f"{both.sum()} of {len(both)}",
             f"{np.isinf(runs['high']).sum()} of {len(runs)}",
-            f"{wide['plans', name].mean():.1f} / {plans:.1f}",
+            f"{wide['plans', name].mean():.1f} / {printed['plans']:.1f}",
+            f"{printed['cpu_seconds']:,.0f}",
         ]
 
 
 def catching_up(contests: Sequence[Contest]) -> Iterator[list[str]]:
     """How soon the median run of one algorithm reaches the final median hypervolume of another."""
-    for name, other in ("msmls", "nsga2"), ("nsga2", "msmls"), ("msmls_plus", "msmls"):
+    for name, other in ("msmls", "nsga2"), ("msmls_plus", "msmls"):
+        if name not in contests[0].entries:
+            continue
         seconds = []
         for contest in contests:
             goal = np.median([hypervolume(e.front, contest.scale) for e in contest.entries[other]])
@@ -159,15 +190,15 @@ def catching_up(contests: Sequence[Contest]) -> Iterator[list[str]]:
 
 
 def by_instance(wide: pd.DataFrame, above: pd.DataFrame) -> Iterator[list[str]]:
-    ends = above.groupby(["instance", "algorithm"]).mean()
+    ends, names = above.groupby(["instance", "algorithm"]).mean(), above["algorithm"].unique()
     for instance, row in wide.iterrows():
         yield [
             str(instance),
-            " / ".join(f"{row['plans', name]:.0f}" for name in PUBLISHED),
-            " / ".join(f"{row['coverage', name]:.2f}" for name in ("msmls", "nsga2")),
-            " / ".join(f"{row['hypervolume', name]:.3f}" for name in PUBLISHED),
+            " / ".join(f"{row['plans', name]:.0f}" for name in names),
+            " / ".join(f"{row['coverage', name]:.2f}" for name in DUEL),
+            " / ".join(f"{row['hypervolume', name]:.3f}" for name in names),
             *(
-                " / ".join(f"{ends[end][instance, name]:+.1f}" for name in PUBLISHED).replace(
+                " / ".join(f"{ends[end][instance, name]:+.1f}" for name in names).replace(
                     "+inf", "short"
                 )
                 for end in ends
@@ -180,15 +211,12 @@ def evidence(contests: Sequence[Contest], paper: pd.DataFrame) -> dict[str, str]
     wide, above, sheets = measures(tables), excess(contests, paper), sheets_of(tables)
     # As in the paper, no third algorithm shapes the reference front that decides its claims.
     duels = [
-        replace(contest, entries={name: contest.entries[name] for name in ("msmls", "nsga2")})
+        replace(contest, entries={name: contest.entries[name] for name in DUEL})
         for contest in contests
     ]
-    settings = contests[0].entries["msmls"][0].settings
-    budget = " ".join(f"{key}={settings.get(key)}" for key in ("workers", "time_limit"))
-    seeds = listed(map(str, tables["runs"]["seed"]))
+    order = " / ".join(f"`{name}`" for name in contests[0].entries)
     return {
-        "sweep": f"{len(tables['runs'])} runs on {len(contests)} instances, with seeds {seeds}, "
-        f"at `rules=paper {budget}`.\n",
+        "sweep": describe_sweep(contests),
         "claims": table(
             "MSMLS, against NSGA-II; Mean, msmls; Mean, nsga2; For / tied / against; p; Verdict",
             claims(measures(build_tables(duels))),
@@ -197,15 +225,16 @@ def evidence(contests: Sequence[Contest], paper: pd.DataFrame) -> dict[str, str]
         "speed": table("A; B; A reaches B; Median seconds", catching_up(contests), range(2, 4)),
         "extremes": table(
             "Ours; The paper's; Low end, %; High end, %; Both matched; Runs short of the top; "
-            "Plans, ours / theirs",
+            "Plans, ours / theirs; Their seconds",
             against_paper(above, wide, paper),
-            range(2, 7),
+            range(2, 8),
         ),
         **{
             name: markdown_table(sheets[f"average_{name}"])
             for name in ("indicators", "coverage", "increments", "tests")
         },
-        "instances": table(
+        "instances": f"Cells give {order}.\n\n"
+        + table(
             "Instance; Plans; Coverage; Hypervolume; Low end, %; High end, %",
             by_instance(wide, above),
             range(1, 6),
@@ -230,13 +259,9 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("output")
-    parser.add_argument("paper", type=Path)
     parser.add_argument("--page", type=Path)
     options = parser.parse_args()
-    paper = pd.read_csv(options.paper, index_col=["instance", "algorithm"]).sort_index()
-    contests = [
-        contest for contest in read_sweep(options.output) if contest.instance in paper.index
-    ]
+    contests, paper = read_sweep(options.output), data.paper()
     parts = evidence(contests, paper)
     for name, part in parts.items():
         print(f"{name}\n{part}")

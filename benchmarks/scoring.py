@@ -1,16 +1,33 @@
-"""Running sweeps, and scoring them with the independent checker that lies beside the checkout."""
+"""Check and score stored runs on the public instances: python benchmarks/scoring.py OUTPUT
 
-import json
+Every plan is rebuilt from the routes table and judged by the referee, which reads the instance's
+file for itself. Runs on other instances are left out. Gaps are in percent:
+
+gap        under rules=classic, to the best published cost. Otherwise the mean, over the plans of
+           our best-known front, of how much dearer the cheapest plan with no fewer visits is
+low, high  the same at the two ends of the paper's MSMLS front
+"""
+
+import argparse
+import math
 import subprocess
 import sys
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
+from data import CORDEAU, ROOT, best_known, files_of, front_file, paper
+from problems import read_problem
+from referee import InvalidPlanError, Referee, Route
 
-ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared"
 PAPERS = [f"p{number:02}" for number in range(1, 33)]
 ALL = PAPERS + [f"pr{number:02}" for number in range(1, 11)]
+UNREACHED_GAP = 25.0  # for a count of visits that no plan has
+RUN_COLUMNS = ["run_id", "instance", "algorithm", "rules", "seed", "steps", "cpu_seconds"]
 
 
 def start_sweep(output: Path, instances: list[str], *keys: str) -> subprocess.Popen[bytes]:
@@ -24,10 +41,102 @@ def finish(*sweeps: subprocess.Popen[bytes]) -> None:
         sys.exit("A run failed.")
 
 
-def scores(output: Path) -> pd.DataFrame:
-    """A row a run, by instance: gap, low and high, in percent. An invalid plan ends the script."""
-    command = [sys.executable, str(SHARED / "tools/score.py"), str(output), "--json"]
-    done = subprocess.run(command, capture_output=True, text=True)
-    if done.returncode:
-        sys.exit(f"{output} holds an invalid plan, or none:\n{done.stdout}{done.stderr}")
-    return pd.DataFrame(json.loads(done.stdout)).set_index("instance")
+@cache
+def referee_of(instance: str) -> Referee:
+    return Referee(read_problem(files_of(best_known().loc[instance, "set"])[instance]))
+
+
+def public_runs(output: Path) -> pd.DataFrame:
+    """The finished runs on public instances."""
+    files = sorted((output / "runs").glob("*.parquet"))
+    if not files:
+        sys.exit(f"{output} holds no runs.")
+    runs = pd.concat(map(pd.read_parquet, files), ignore_index=True)
+    return runs[runs["instance"].isin(best_known().index) & (runs["status"] == "finished")]
+
+
+def stored_plans(output: Path, run_id: str, instance: str) -> dict[int, list[Route]]:
+    """A run's plans, by their stated visits."""
+    plans, by_stops = defaultdict(list), best_known().loc[instance, "set"] == CORDEAU
+    columns = ["stops"] if by_stops else ["path", "vehicle_type"]  # format 1 has only the first
+    rows = pq.read_table(_file(output, "routes", run_id), columns=["visits", "day", *columns])
+    for row in rows.to_pylist():
+        path = [0, *row["stops"], 0] if by_stops else list(map(int, row["path"]))
+        kind = row.get("vehicle_type") or ""
+        plans[row["visits"]].append(Route(row["day"], int(kind) if kind.isdigit() else 1, path))
+    return plans
+
+
+def checked_front(output: Path, run_id: str, instance: str, rules: str) -> pd.Series:
+    """A run's emissions by rising visits. An invalid plan ends the script."""
+    front = pd.read_parquet(_file(output, "fronts", run_id)).set_index("visits")["emissions"]
+    front, plans = front.sort_index(), stored_plans(output, run_id, instance)
+    try:
+        if sorted(plans) != list(front.index) or (np.diff(front) <= 0).any():
+            raise InvalidPlanError("the front has a dominated plan, or others than the routes have")
+        for stated_visits, stated_cost in front.items():
+            visits, cost = referee_of(instance).price(plans[stated_visits], rules)
+            if visits != stated_visits or not math.isclose(cost, stated_cost, rel_tol=1e-7):
+                raise InvalidPlanError(
+                    f"{visits} visits at {cost} are stated as {stated_visits} at {stated_cost}"
+                )
+    except InvalidPlanError as fault:
+        sys.exit(f"{output}: run {run_id} on {instance} is invalid: {fault}.")
+    return front
+
+
+def excess(front: pd.Series, targets: pd.Series) -> float:
+    """The mean percentage by which a front is dearer than the targets, at no fewer visits."""
+    cheapest = front.reindex(targets.index, method="backfill")
+    return float((100 * (cheapest / targets - 1)).fillna(UNREACHED_GAP).mean())
+
+
+def scores(output: Path, run_ids: Iterable[str] | None = None) -> pd.DataFrame:
+    """A row for each run, or each of these, by instance. An invalid plan ends the script."""
+    runs = public_runs(output)[RUN_COLUMNS]
+    runs = runs if run_ids is None else runs[runs["run_id"].isin(list(run_ids))]
+    rows = []
+    for run in runs.itertuples(index=False):
+        front = checked_front(output, run.run_id, run.instance, run.rules)
+        figures = {"plans": len(front), "cost": front.iloc[0]}
+        rows.append(run._asdict() | figures | _gaps(front, run.instance, run.rules))
+    columns = [*RUN_COLUMNS, "plans", "cost", "gap", "low", "high"]
+    return pd.DataFrame(rows, columns=columns).set_index("instance").sort_index()
+
+
+def _gaps(front: pd.Series, instance: str, rules: str) -> dict[str, float]:
+    if rules == "classic":
+        return {"gap": 100 * (front.iloc[0] / best_known().loc[instance, "cost"] - 1)}
+    gaps = {}
+    if front_file(instance).exists():
+        reference = pd.read_csv(front_file(instance), index_col="visits")["emissions"]
+        gaps["gap"] = excess(front, reference)
+    if instance in PAPERS:
+        printed = paper().loc[instance, "msmls"]
+        for end in ("low", "high"):
+            target = pd.Series({int(printed[f"{end}_visits"]): printed[f"{end}_emissions"]})
+            gaps[end] = excess(front, target)
+    return gaps
+
+
+def _file(output: Path, table: str, run_id: str) -> Path:
+    return output / table / f"{run_id}.parquet"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("output", type=Path)
+    runs = scores(parser.parse_args().output)
+    if runs.empty:
+        sys.exit("No finished run is on a public instance.")
+    shown = runs.drop(columns=["run_id", "steps", "cpu_seconds"]).dropna(axis=1, how="all")
+    print(shown.to_string(float_format="{:.3f}".format, na_rep=""))
+    print(f"{len(runs)} runs, all valid.")
+    if runs["gap"].notna().any():
+        print(f"Mean gap {runs['gap'].mean():+.3f} %, worst {runs['gap'].max():+.3f} %.")
+
+
+if __name__ == "__main__":
+    main()

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import pandas as pd
 import psutil
+from data import ROOT
 from pages import fill, table
-from scoring import ROOT
 
 from solver.formats import load_instance
 from solver.formats.generator import Town

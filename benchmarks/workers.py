@@ -1,6 +1,6 @@
 """Two workers for 10 s against one for 20 s: python benchmarks/workers.py
 
-It needs two idle cores and ../shared, and takes 12 minutes a seed. The table is also written to
+It needs two idle cores, and takes 12 minutes a seed. The table is also written to
 docs/benchmarks.md.
 """
 
@@ -12,8 +12,9 @@ from functools import partial
 from pathlib import Path
 
 import pandas as pd
+from data import ROOT
 from pages import fill, table
-from scoring import PAPERS, ROOT, scores
+from scoring import PAPERS, scores
 
 import solver
 
