@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from solver.errors import InputError
 from solver.formats.planner.cells import MAX_CELLS, Cell, Row, RowLimit, cell_of, text_of
-from solver.formats.planner.columns import COLUMNS, headings_of
+from solver.formats.planner.columns import COLUMNS
 from solver.formats.planner.findings import Findings, quoted
 from solver.formats.planner.headings import heading_forms, simplified
 from solver.formats.text import parse_json
@@ -171,8 +171,7 @@ def _with_ids(columns: dict[str, Row], ids: Row) -> dict[str, Row]:
     """The features' own ids count where no property is an id, and last if they only count up."""
     if all(cell == "" for cell in ids):
         return columns
-    column = COLUMNS["id"]
-    usual = {"id", *map(simplified, headings_of(f"{column.english},{column.abroad}"))}
+    usual = {"id", *map(simplified, COLUMNS["id"].synonyms())}
     if any(heading_forms(heading) & usual for heading in columns):
         return columns
     texts = [text_of(cell) for cell in ids]

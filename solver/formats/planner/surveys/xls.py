@@ -113,7 +113,7 @@ def _stream(data: bytes, label: str) -> bytes:
         if container.exists("EncryptedPackage"):
             raise password_error(label)
         for name in ("Workbook", "Book"):
-            if container.exists(name):
+            if container.get_type(name) == olefile.STGTY_STREAM:
                 if container.get_size(name) > len(data):
                     raise ValueError("it seems cut off")
                 return bytes(container.openstream(name).read())
