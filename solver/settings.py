@@ -6,7 +6,7 @@ import os
 import pkgutil
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import Field, dataclass, field, fields, is_dataclass
 from importlib import resources
 from typing import Any
 
@@ -44,6 +44,8 @@ class AlgorithmChoice:
         if "_target_" not in values:
             values = _preset(values.get("name", DEFAULT_ALGORITHM)) | values
         target = str(values.pop("_target_"))
+        if isinstance(values.get("defaults"), list):
+            del values["defaults"]  # Hydra's list of what to include
         name = str(values.pop("name", target.rpartition(".")[2]))
         try:
             kind = pkgutil.resolve_name(target)
@@ -65,6 +67,11 @@ def algorithm_files() -> dict[str, str]:
         for file in files
         if file.name.endswith(".yaml")
     }
+
+
+def algorithm_fields(text: str) -> tuple[Field[Any], ...]:
+    """The parameters of the algorithm that a file of conf/algorithm/ names."""
+    return fields(pkgutil.resolve_name(yaml.safe_load(text)["_target_"]))
 
 
 def _preset(name: object) -> dict[str, Any]:

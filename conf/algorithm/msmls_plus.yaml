@@ -1,3 +1,6 @@
+defaults:
+  - /msmls_plus_parameters@_here_  # the fields of the dataclass below; `--help` explains them
+  - _self_
+
 name: msmls_plus
 _target_: solver.algorithms.msmls_plus.MsmlsPlus
-steps: 100000  # steps in one start, when the budget is starts=; a core takes about 200,000 a second

@@ -2,6 +2,7 @@
 
 # Each is a module here with `main(arguments) -> exit status`.
 COMMANDS = {
+    "inspect": "show how a list is read and what it lacks, and write a YAML instance for it",
     "report": "write a web page to explore a run's front and plans",
     "export": "write one plan as route sheets or GeoJSON",
     "check": "hold a route sheet against the rules and the front",

@@ -3,13 +3,12 @@
 import re
 from dataclasses import fields
 
-import yaml
 from hydra.errors import MissingConfigException, OverrideParseException
 
 from solver.errors import InputError, SolverError
 from solver.formats.planner.settings import problem_help
 from solver.keys import unknown_key
-from solver.settings import Settings, algorithm_files
+from solver.settings import Settings, algorithm_fields, algorithm_files
 
 
 def reworded(error: BaseException) -> SolverError:
@@ -35,7 +34,7 @@ def reworded(error: BaseException) -> SolverError:
 
 def _unknown(key: str) -> InputError:
     algorithms = {
-        name: [f"algorithm.{parameter}" for parameter in yaml.safe_load(text)]
+        name: [f"algorithm.{each.name}" for each in algorithm_fields(text)]
         for name, text in algorithm_files().items()
     }
     if owners := [f"algorithm={name}" for name, keys in algorithms.items() if key in keys]:

@@ -34,7 +34,7 @@ from solver.cli.hydra_errors import reworded
 from solver.errors import InputError, SolverError
 from solver.formats.planner.settings import ProblemSettings
 from solver.model.wording import counted
-from solver.settings import Settings
+from solver.settings import Settings, algorithm_fields, algorithm_files
 
 if TYPE_CHECKING:
     from solver.cli.jobs import Sweep
@@ -89,6 +89,9 @@ def _settings(config: DictConfig) -> Settings:
 def _set_up() -> None:
     defaults = {each.name: each.default for each in fields(Settings) if each.name != "algorithm"}
     ConfigStore.instance().store("settings", defaults | {"problem": asdict(ProblemSettings())})
+    for name, text in algorithm_files().items():
+        parameters = {each.name: each.default for each in algorithm_fields(text)}
+        ConfigStore.instance().store(f"{name}_parameters", parameters)
     OmegaConf.register_new_resolver("new_hydra_folder", _new_folder, use_cache=True, replace=True)
     # Hydra then raises its errors, where it would print them and exit.
     os.environ["HYDRA_FULL_ERROR"] = "1"

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.errors import InputError
 from solver.formats.planner.customers import CustomerList
-from solver.formats.planner.fleet import Fleet
+from solver.formats.planner.fleet import FLEET, Fleet
 from solver.formats.planner.hours import read_hours
 from solver.formats.planner.loads import load_unit, read_loads
 from solver.formats.planner.units import usual_unit
@@ -85,7 +85,8 @@ def _load_unit(cells: CellReader, fleet: Fleet) -> str:
         return unit
     if usual_unit(own) and usual_unit(unit) and usual_unit(own) != usual_unit(unit):
         place = f"{fleet.table.label}, {fleet.table.column_place('capacity')}"
-        cells.findings.add(place, f"vehicles hold {own}, but demands are in {unit}; use one unit")
+        cause = f"vehicles hold {own}, but demands are in {unit}; use one unit for both"
+        cells.findings.add(place, cause, column=FLEET)
     return own if unit == "units" else unit
 
 

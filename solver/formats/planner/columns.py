@@ -77,7 +77,7 @@ _WINDOW = "tw|window|timewindow"
 # fmt: off
 COLUMNS = _by_name(
     Column(
-        "id", "text", "the site's name or number", "its row's number",
+        "id", "text", "unique, and kept as typed, such as 007", "its row's number",
         f"identifier, {_SITES} id|no|nr|number|code",
         f"identificador|identifiant|identificativo|kennung, id|código|codice|code {_SITES_ABROAD},"
         f" {_SITES_ABROAD} id|nr|nummer, código|codice|{_SITES_ABROAD}|nombre|nome|nom|naam",
@@ -96,7 +96,7 @@ COLUMNS = _by_name(
         has_default=False,
     ),
     Column(
-        "lon", "coordinate", "degrees east", "as lat",
+        "lon", "coordinate", "degrees east, in the same forms", "as lat",
         "longitude|lng|long|longitud|längengrad, gps lon",
         "gps longitude, lon|longitude wgs84, longitudine|lengtegraad|länge|lengte",
         has_default=False,
@@ -181,7 +181,7 @@ COLUMNS = _by_name(
         has_default=False, may_be_text=True,
     ),
     Column(
-        "min_gap", "count", "fewest days from one visit to the next", "1",
+        "min_gap", "count", "fewest days from one visit to the next; Monday to Tuesday is 1", "1",
         "min|minimum gap|interval|spacing|daysbetweenvisits",
         f"{_MIN_ABROAD} {_GAP_ABROAD}, {_GAP_ABROAD} {_MIN_ABROAD}",
     ),
@@ -192,7 +192,7 @@ COLUMNS = _by_name(
         least=1, unlimited=True,
     ),
     Column(
-        "service_minutes", "minutes", "minutes that a stop takes", "0",
+        "service_minutes", "minutes", "length of a stop, in minutes or as h:mm:ss", "0",
         "service|stop time|duration|min|mins|minutes",
         "tiempo|minutos deservicio|servicio, tempo|minutos|minuti deserviço|diservizio, "
         "temps|durée deservice|darrêt, servicezeit|standzeit|haltezeit|servicetijd|stoptijd",
@@ -215,7 +215,7 @@ COLUMNS = _by_name(
         may_be_text=True,
     ),
     Column(
-        "hours", "hours", "the same by weekday: Mon-Fri 08:00-17:00; Sat 09:00-12:00", "any time",
+        "hours", "hours", "opening hours by weekday: Mon-Fri 08:00-17:00; Sat 09:00-12:00", "any time",
         "opening|open|business|delivery|collection hours|times, time window",
         "horario|horarios|horaires|horaire|orario|orari|öffnungszeiten|zeitfenster|openingstijden|"
         "openingsuren|tijdvenster",

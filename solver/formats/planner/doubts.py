@@ -18,6 +18,7 @@ from solver.formats.planner.lists import split_names
 from solver.formats.planner.loads import unit_and_period
 from solver.formats.planner.positions import POSITION_COLUMNS
 from solver.formats.planner.settings import ProblemSettings
+from solver.formats.planner.sites import DEPOT
 from solver.formats.planner.table import Table
 from solver.formats.planner.values import CellReader
 from solver.model.day_sets import WEEK
@@ -88,7 +89,8 @@ def doubts_about(instance: Instance, cells: CellReader, explained: Collection[st
         *_reading_doubts(table),
         *column_doubts(table, problem, explained),
         *_plane_doubts(instance, table, problem),
-        *_idle_values(instance, cells),
+        *_idle_values(cells),
+        *_idle_keys(instance, cells),
     ]
 
 
@@ -196,9 +198,10 @@ def _plane_doubts(instance: Instance, table: Table, problem: ProblemSettings) ->
         )
 
 
-def _idle_values(instance: Instance, cells: CellReader) -> Iterator[str]:
-    sites, problem, table = cells.sites, cells.problem, cells.sites.table
-    for site in sorted({*sites.depots, *sites.tips}):
+def _idle_values(cells: CellReader) -> Iterator[str]:
+    sites = cells.sites
+    has_depot = all(finding.key != DEPOT for finding in cells.findings.found)
+    for site in sorted({*sites.depots, *sites.tips}) if has_depot else ():
         source, index = sites.source(site)
         names = ["daily_demand", "load_per_visit", "allowed_days", "fixed_days"]
         names += ["service_minutes", "vehicle_types"] * (site not in sites.tips)
@@ -209,6 +212,12 @@ def _idle_values(instance: Instance, cells: CellReader) -> Iterator[str]:
             whose = f"the {'depot' if site in sites.depots else 'tip'}'s own"
             which = f" ({quoted(sites.ids[site])})" if site else ""
             yield f"{whose} {' and '.join(idle)} has no effect{which}"
+
+
+def _idle_keys(instance: Instance, cells: CellReader) -> Iterator[str]:
+    sites, problem, table = cells.sites, cells.problem, cells.sites.table
+    if problem.rounding is not None:
+        yield "problem.rounding is for benchmark files, and has no effect"
     if problem.return_loaded and not sites.tips:
         yield "there is no tip, so problem.return_loaded has no effect"
     if problem.depot_at and sites.source(0)[0].headings:

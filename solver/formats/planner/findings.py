@@ -15,6 +15,7 @@ class Finding(NamedTuple):
     cause: str
     row: int | None = None  # of a customer that could be left out, among the listed rows
     column: str = ""  # in which the cell makes no sense
+    key: str = ""  # that the user has yet to give
 
     def __str__(self) -> str:
         return f"{self.place}: {self.cause}" if self.place else self.cause
@@ -28,8 +29,10 @@ class Findings:
     def __len__(self) -> int:
         return len(self.found)
 
-    def add(self, place: str, cause: str, row: int | None = None, column: str = "") -> None:
-        self.found.append(Finding(place, cause, row, column))
+    def add(
+        self, place: str, cause: str, row: int | None = None, column: str = "", key: str = ""
+    ) -> None:
+        self.found.append(Finding(place, cause, row, column, key))
 
     def raise_any(self, advice: str = "") -> None:
         """Raise one InputError for all findings, if there are any. `advice` is for them all."""

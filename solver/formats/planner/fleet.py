@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -29,18 +30,10 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 MAX_TYPES = 100
+FLEET = "fleet"  # stands for a column in a finding that the fleet does not fit the sites
 
-_SHEET_WORDS = (
-    "fle",
-    "vehic",
-    "truck",
-    "flot",
-    "frota",
-    "veic",
-    "fuhrpark",
-    "fahrz",
-    "vloot",
-    "wagen",
+_SHEET_NAME = re.compile(
+    "fleet|veh?ic|truck|flot|frota|fuhrpark|fahrzeug|vloot|wagen|voertuig|camion"
 )
 # Bins have a type, a count and a capacity too.
 _SURE_SIGNS = {"shift_minutes", "kg_co2_per_km", "kg_co2_per_km_full", "kg_co2_per_route"}
@@ -69,18 +62,23 @@ def read_fleet(source: Path | DataFrame, sheets: list[Header], problem: ProblemS
         with contextlib.suppress(InputError):  # problem.sheet is also the way round a huge sheet
             sheets = find_headers(source, _matcher(), options)
             sheets = [s for s in sheets if simplified(s.grid.sheet) != simplified(problem.sheet)]
-    doubts = []
     try:
         if header := _fleet_sheet([sheet.grid for sheet in sheets], problem):
             return _listed_fleet(sound_table(header, options), problem)
     except InputError as error:
         if problem.vehicle_capacity is None:
             raise
-        cause = " ".join(str(error).split("\n")[:2]).replace("   ", " ").rstrip(".")
-        doubts.append(f"the keys state the fleet, and no sheet was read as one: {cause}")
+        return fleet_of_keys(problem, " ".join(map(str.strip, str(error).split("\n")[:2])))
+    return fleet_of_keys(problem)
+
+
+def fleet_of_keys(problem: ProblemSettings, against_sheet: str = "") -> Fleet:
+    """The one type that the keys state. `against_sheet` says why a sheet is not the fleet."""
     kind = _vehicle_type("1", {}, problem)
     if cause := _contradiction(kind):
         raise InputError(f"problem.{cause}.")
+    doubt = f"the keys state the fleet, and no sheet is read as one: {against_sheet.rstrip('.')}"
+    doubts = [doubt] if against_sheet else []
     return Fleet((kind,), (), None, problem.kg_co2_per_km is not None, doubts)
 
 
@@ -97,7 +95,7 @@ def _fleet_sheet(grids: list[Grid], problem: ProblemSettings) -> Header | None:
     headers = [header_of(g, _matcher()) for g in grids if simplified(g.sheet) not in ignored]
     headers = [header for header in headers if "type" in header.found and len(header.found) > 1]
     fitting = (
-        [h for h in headers if any(word in simplified(h.grid.sheet) for word in _SHEET_WORDS)]
+        [h for h in headers if _SHEET_NAME.search(simplified(h.grid.sheet))]
         or [h for h in headers if _SURE_SIGNS & h.found.keys()]
         or [h for h in headers if problem.vehicle_capacity is None and "capacity" in h.found]
     )

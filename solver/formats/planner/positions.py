@@ -112,6 +112,7 @@ def _report_no_columns(table: Table, problem: ProblemSettings, findings: Finding
             "",
             "there are no columns lat and lon, or x and y, and no matrix in problem.distances "
             "stands for them. " + NAMING_ADVICE.format(name="lat", example="North"),
+            key="columns.lat",
         )
 
 

@@ -17,7 +17,7 @@ from solver.formats.planner.days import Calendar
 from solver.formats.planner.description import read_description
 from solver.formats.planner.doubts import doubts_about
 from solver.formats.planner.findings import Finding, Findings, listed, quoted
-from solver.formats.planner.fleet import read_fleet
+from solver.formats.planner.fleet import FLEET, fleet_of_keys, read_fleet
 from solver.formats.planner.loads import has_column, has_loads
 from solver.formats.planner.notes import describe
 from solver.formats.planner.positions import (
@@ -59,33 +59,52 @@ class ListReader:
         problem.crs = problem.crs or self.table.grid.crs or None
         self.source, self.problem = source, problem
         self.calendar = Calendar(problem.days or DEFAULT_DAYS, problem.first_day)
-        self.calendar.learn([*self.table.texts("allowed_days"), *self.table.texts("fixed_days")])
+        by_day = (name for name, column in COLUMNS.items() if column.kind in ("days", "hours"))
+        self.calendar.learn(text for name in by_day for text in self.table.texts(name))
         release_spare_coordinates(self.table, problem)
         self.depots = outside_depots(self.table, problem)
         self.fleet = read_fleet(source, sheets, problem)
         self.kept_as_text: dict[str, str] = {}  # why, by heading
-        self.left_out: dict[int, str] = {}  # who and why, by row
+        self.left_out: dict[int, tuple[str, Finding]] = {}  # the id and the mistake, by row
 
     def read(self) -> Instance:
         """The instance, with the notes that say what was understood."""
-        self._require_loads()
-        while True:
-            instance, cells = self.attempt()
-            if self.set_aside(cells):
-                continue
-            instance, roads = self._on_roads(instance, cells)
-            if not self.set_aside(cells):
-                break
-        cells.findings.raise_any(self._advice(cells.findings))
-        place, place_doubts = whereabouts(instance.network)
-        lines = [*describe(instance, cells, self.fleet), *place, *roads, *self.table.grid.notes]
-        doubts = [*self.doubts(), *place_doubts, *doubts_about(instance, cells, self.kept_as_text)]
-        lines += [f"Check: {doubt}." for doubt in doubts]
-        notes = sorted(lines, key=lambda line: line.startswith("Check:"))
-        left_out = tuple(why for _, why in sorted(self.left_out.items()))
+        if self.lacks_loads():
+            advice = NAMING_ADVICE.format(name="daily_demand", example="Waste")
+            jobs = "For jobs with no load, give no vehicle capacity"
+            raise self.table.header.lacks(["daily_demand"], f"{advice}. {jobs}.")
+        instance, cells, roads = self.settle()
+        cells.findings.raise_any(self.advice(cells.findings))
+        notes = [*describe(instance, cells, self.fleet), *self.notes(instance, cells, roads)]
+        left_out = tuple(
+            f"{quoted(name)} ({why})" for _, (name, why) in sorted(self.left_out.items())
+        )
         return replace(instance, notes=tuple(notes), left_out=left_out)
 
-    def attempt(self) -> tuple[Instance, CellReader]:
+    def settle(self) -> tuple[Instance, CellReader, list[str]]:
+        """The instance, the cells with what is still wrong in them, and the notes on the roads."""
+        while True:
+            instance, cells = self._attempt()
+            if not self._set_aside(cells):
+                instance, roads = self._on_roads(instance, cells)
+                if not self._set_aside(cells):
+                    return instance, cells, roads
+
+    def lacks_loads(self) -> bool:
+        """Only where no vehicle has a capacity is a list without loads a round of jobs."""
+        holds = any(math.isfinite(kind.capacity) for kind in self.fleet.types)
+        return holds and not has_loads(self.table, self.problem)
+
+    def notes(self, instance: Instance, cells: CellReader, roads: list[str]) -> list[str]:
+        """Where the sites lie and how they are joined, and then the lines that start "Check:"."""
+        place, doubts = whereabouts(instance.network)
+        doubts += [*self.fleet.doubts, *self._left_out_doubts(), *self.kept_as_text.values()]
+        doubts += doubts_about(instance, cells, self.kept_as_text)
+        lines = [*place, *roads, *self.table.grid.notes, *self.calendar.notes]
+        lines += [f"Check: {doubt}." for doubt in doubts]
+        return sorted(lines, key=lambda line: line.startswith("Check:"))
+
+    def _attempt(self) -> tuple[Instance, CellReader]:
         """The instance on straight lines, and the cells with what is wrong in them."""
         problem, findings = self.problem, Findings(self.table.label)
         if has_loads(self.table, problem):
@@ -97,9 +116,12 @@ class ListReader:
         cells.doubts += chooser.doubts
         return assemble(self.name, cells, self.fleet, straight), cells
 
-    def set_aside(self, cells: CellReader) -> bool:
-        """Leave columns that make no sense as text, or else skip bad rows. Whether it did."""
+    def _set_aside(self, cells: CellReader) -> bool:
+        """Set aside a sheet or columns that make no sense, or else bad rows. Whether it did."""
         found = cells.findings.found
+        if self._is_plain() and (misfits := [each for each in found if each.column == FLEET]):
+            self.fleet = fleet_of_keys(self.problem, str(misfits[0]))
+            return True
         if names := [name for name in self._guessed() if self._makes_no_sense(name, found)]:
             for name in names:
                 self._keep_as_text(name, next(each for each in found if each.column == name))
@@ -109,33 +131,22 @@ class ListReader:
         if not self.problem.skip_bad_rows or not bad or is_everyone:
             return False
         for row, finding in bad.items():
-            self.left_out[row] = f"{quoted(cells.sites.listed_ids[row])} ({finding})"
+            self.left_out[row] = cells.sites.listed_ids[row], finding
         return True
 
-    def doubts(self) -> list[str]:
-        """What was set aside, and what the fleet leaves open."""
-        doubts = list(self.fleet.doubts)
-        if reasons := [why for _, why in sorted(self.left_out.items())]:
-            rest = [why.partition(" (")[0][1:-1] for why in reasons[NAMED_LEFT_OUT:]]
-            more = f"; also {listed(rest, 20)}" if rest else ""
-            doubts.append(f"left out as bad rows: {'; '.join(reasons[:NAMED_LEFT_OUT])}{more}")
-        return doubts + list(self.kept_as_text.values())
-
-    def _require_loads(self) -> None:
-        """Only where no vehicle has a capacity is a list without loads a round of jobs."""
-        holds = any(math.isfinite(kind.capacity) for kind in self.fleet.types)
-        if holds and not has_loads(self.table, self.problem):
-            advice = NAMING_ADVICE.format(name="daily_demand", example="Waste")
-            jobs = "For jobs with no load, give no vehicle capacity"
-            raise self.table.header.lacks(["daily_demand"], f"{advice}. {jobs}.")
+    def _left_out_doubts(self) -> list[str]:
+        rows = [row for _, row in sorted(self.left_out.items())]
+        doubts = [f"{quoted(name)} is left out: {why}" for name, why in rows[:NAMED_LEFT_OUT]]
+        if rest := [name for name, _ in rows[NAMED_LEFT_OUT:]]:
+            doubts.append(f"{len(rows):,} rows are left out in all, with {listed(rest, 20)}")
+        return doubts
 
     def _require_capacity(self, findings: Findings) -> None:
         table = self.fleet.table
         if self.problem.vehicle_capacity is None and not (table and all(table.texts("capacity"))):
+            cause = "say what a vehicle holds, such as problem.vehicle_capacity=21"
             column = ", or fill the fleet's column capacity" if table else ""
-            findings.add(
-                "", f"say what a vehicle holds, such as problem.vehicle_capacity=21{column}"
-            )
+            findings.add("", cause + column, key="vehicle_capacity")
 
     def _guessed(self) -> list[str]:
         """The columns that the user did not name, and that the list can do without."""
@@ -209,7 +220,7 @@ class ListReader:
                 findings.add(sites.place(site, column), f"{who} {cause}", sites.customer_row(site))
         return instance, roads
 
-    def _advice(self, findings: Findings) -> str:
+    def advice(self, findings: Findings) -> str:
         if self.problem.skip_bad_rows or all(each.row is None for each in findings.found):
             return ""
         advice = "problem.skip_bad_rows=true leaves such customers out"

@@ -62,13 +62,15 @@ WHERE_HELP = "keep only the customers that have this value in that column (all r
 class ProblemSettings:
     """What a customer list does not say itself. None means that a key was not given."""
 
-    days: int | None = _number(f"days after which the plan repeats ({DEFAULT_DAYS})", 1)
-    vehicle_capacity: float | None = _number("what a vehicle holds, in the demand's unit")
+    days: int | None = _number(f"days after which the plan repeats, up to 128 ({DEFAULT_DAYS})", 1)
+    vehicle_capacity: float | None = _number(
+        "what a vehicle holds, in the demand's unit (required with loads, unless a fleet says)"
+    )
     vehicles: int | None = _number("most routes a day (no limit)", 1)
     shift_minutes: float | None = _number("longest route, from leaving to returning (no limit)")
     closed_days: str | None = _text("days with no routes, such as Sat-Sun or 6;7 (none)", True)
     first_day: str | None = _text("day 1, as a weekday or a date such as 2027-01-04 (Monday)")
-    depot: str | None = _text("id of the depot's row, or a file that lists it (depot, in any case)")
+    depot: str | None = _text("id of the depot's row, or a file that lists it (the id depot)")
     load_unit: str | None = _text("name of the demand's unit, such as m3 (from the heading)")
     kg_co2_per_km: float | None = _number(f"emissions of a vehicle ({DEFAULT_KG_CO2_PER_KM})", 0)
     speed_kmh: float | None = _number(
@@ -77,23 +79,34 @@ class ProblemSettings:
     detour_factor: float | None = _number(
         f"road length over straight line ({DEFAULT_DETOUR_FACTOR} for lat/lon, 1 for x/y)", 1
     )
-    distances: str | None = _text("file of road distances: a matrix or a router's reply", path=True)
-    times: str | None = _text("file of travel times: a matrix or a router's reply", path=True)
-    distance_unit: str | None = _text("unit of the distance matrix and of x/y: km, m or mi (km)")
-    time_unit: str | None = _text("unit of the time matrix: min, s or h (min)")
+    distances: str | None = _text(
+        "file of road distances: a matrix, a row for each pair, or a router's reply (none)",
+        path=True,
+    )
+    times: str | None = _text("file of travel times, in the same forms (none)", path=True)
+    distance_unit: str | None = _text(
+        "unit of the distance matrix and of x/y: km, m or mi (from the heading, or else km)"
+    )
+    time_unit: str | None = _text(
+        "unit of the time matrix: min, s or h (from the heading, or else min)"
+    )
     outlier_km: float | None = _number(
-        "a point this far from the rest is taken for a mistake (set by the points' spread)"
+        "a point this far from the rest is taken for a mistake (50 or more)"
     )
     sheet: str | None = _text("sheet of the workbook that lists the customers (the one that fits)")
-    header: str | None = _text("column names for a list with none: id;lon;lat;daily_demand", True)
+    header: str | None = _text(
+        "column names for a list with no header: id,lon,lat,daily_demand (none)", True
+    )
     encoding: str | None = _text("encoding of the text files, such as cp1250 (detected)")
     decimal: str | None = _text("decimal mark of numbers in text: point or comma (detected)")
     columns: ColumnNames = field(default_factory=ColumnNames)
     defaults: ColumnDefaults = field(default_factory=ColumnDefaults)
     where: dict[str, str] = field(default_factory=dict)  # by heading
-    ignore: str | None = _text("columns to leave as text, whatever their headings (none)", True)
-    skip_bad_rows: bool | None = key(None, "leave out customers with a mistake, by name (false)")
-    depot_at: str | None = _text("where the depot is, if no row is: lat,lon or x,y", True)
+    ignore: str | None = _text("columns to leave as text, or a sheet that is no fleet (none)", True)
+    skip_bad_rows: bool | None = key(
+        None, "leave out customers with a mistake, and name them (false)"
+    )
+    depot_at: str | None = _text("where the depot is, if no row says: lat,lon or x,y (none)", True)
     crs: str | None = _text("coordinate system of x and y, such as EPSG:28992 (a plain plane)")
     roads: str | None = _text("an OpenStreetMap file, for real streets (none)", path=True)
     vehicle_profile: Literal["truck", "car"] | None = key(
@@ -103,18 +116,24 @@ class ProblemSettings:
         "the vehicle types: a file, a sheet or a YAML list (the workbook's sheet that fits)",
         path=True,
     )
-    tips: str | None = _text("ids of the rows where vehicles unload and go on, or depot", True)
+    tips: str | None = _text(
+        "ids of the rows where vehicles unload and go on; depot for second trips (none)", True
+    )
     return_loaded: bool | None = key(None, "a vehicle may come home without unloading (false)")
-    flow: Literal["collect", "deliver"] | None = key(None, "collect or deliver (collect)")
+    flow: Literal["collect", "deliver"] | None = key(
+        None, "collect: the load grows along a route; deliver: it shrinks (collect)"
+    )
     kg_co2_per_km_full: float | None = _number("emissions of a full vehicle (as when empty)", 0)
     day_start: str | None = _text("the earliest departure (00:00)")
     break_minutes: float | None = _number("length of the driver's break (none)", 0)
-    break_between: str | None = _text("when that break begins, such as 11:00-13:00")
+    break_between: str | None = _text("when that break begins, such as 11:00-13:00 (none)")
     spacing: Literal["any", "even"] | None = key(
         None, "even: each customer's gaps are as even as its rules permit (any)"
     )
     same_weekdays: bool | None = key(None, "customers keep their weekdays each week (false)")
-    rounding: str | None = _text("how a benchmark file's distances are rounded (as its set does)")
+    rounding: str | None = _text(
+        "of a benchmark's legs: none, dimacs or 0 to 9 decimals (as its set does)"
+    )
 
     @classmethod
     def from_mapping(cls, values: Mapping[str, Any]) -> "ProblemSettings":

@@ -157,6 +157,7 @@ class SiteChooser:
             table.column_place("id") if "id" in table else "",
             f"no row has the id {quoted(name)}. Add one, name the depot with problem.depot=ID, or "
             "place it with problem.depot_at=LAT,LON",
+            key=DEPOT if name == DEPOT else "",
         )
         return 0
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.formats.planner.findings import listed, quoted
-from solver.formats.planner.fleet import Fleet
+from solver.formats.planner.fleet import FLEET, Fleet
 from solver.formats.planner.headings import simplified
 from solver.formats.planner.lists import split_names
 from solver.formats.planner.values import CellReader
@@ -39,7 +39,8 @@ def _based(fleet: Fleet, cells: CellReader) -> list[VehicleType]:
         if site is None:
             assert fleet.table is not None
             place = f"{fleet.table.label}, {fleet.table.place(index, 'depot')}"
-            cells.findings.add(place, f"no row of the sites has the id {quoted(base)}")
+            cause = f"no row of the sites has the id {quoted(base)}"
+            cells.findings.add(place, cause, column=FLEET)
         types[index] = replace(types[index], depot=site or 0)
     return types
 
