@@ -1,10 +1,13 @@
 """Stored runs whose plans are written out here, for the tests of report, export and check."""
 
+import csv
 from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
+from street_maps import degrees, site_rows, street_map
 
+from solver import load_instance
 from solver.model.checker import check
 from solver.model.fleet import VehicleType
 from solver.model.instance import Break, Instance, Units
@@ -59,6 +62,12 @@ FRONT = [
     [[[1, 2, 3]], [], [[3], [2, 1]], [[1]]],
     [[[1, 2, 3]]] * 4,
 ]
+WAITING = replace(YARD, service="waiting")  # FRONT's mean waits are 2, 1, 0.958 and 0.5 days
+ELECTRIC = replace(YARD, emission_factor=0.0)
+# Today each customer has two trips of its own, 48 km in all; B's are a day later than the knee's.
+KNOWS_TODAY = replace(
+    YARD, storage=np.array([0.0, 8, 8, 8]), today=tour_of([[[1], [3]], [[2]]] * 2)
+)
 
 # The same rectangle with a tip 3 km beyond A, and a second depot 4 km beyond C, which is optional.
 # A's service starts from 8:00 to 8:10, and B's from 9:30. Half an hour's break begins at 8:37.
@@ -93,6 +102,15 @@ _FROM_THE_NORTH = Itinerary(2, SMALL, [3, FIRST_TIP])
 TOWN_FRONT = [tour_from([_TWO_TRIPS], 4), tour_from([_TWO_TRIPS, _FROM_THE_NORTH], 4)]
 
 
+def on_streets(folder):
+    """An instance and its front: a depot, and a customer round a corner and 1.5 blocks north."""
+    (folder / "town.osm").write_text(street_map())
+    with (folder / "sites.csv").open("w", newline="") as file:
+        csv.writer(file).writerows(site_rows(degrees([(0.5, 0), (1, 1.5)])))
+    keys = {"days": 1, "vehicle_capacity": 9, "roads": str(folder / "town.osm")}
+    return load_instance(folder / "sites.csv", keys), [[[[1]]]]
+
+
 def store_run(output, instance=AWKWARD, front=FRONT, run_id="run-1", **columns):
     """Store these plans as a run, through the same steps as a search's."""
     run = {
@@ -105,6 +123,8 @@ def store_run(output, instance=AWKWARD, front=FRONT, run_id="run-1", **columns):
         "status": "finished",
         "started": datetime(2027, 1, 1, tzinfo=UTC),
         "resumes": 0,
+        "workers": 1,
+        "seconds": 1.0,
     } | columns
     tours = [days if isinstance(days, np.ndarray) else tour_of(days) for days in front]
     plans = check(instance, run["rules"], tours).plans(tours)

@@ -8,10 +8,23 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from reporting import AWKWARD, FRONT, QUIET, SCRIPT, YARD, store_run
+from reporting import (
+    AWKWARD,
+    ELECTRIC,
+    FRONT,
+    KNOWS_TODAY,
+    QUIET,
+    SCRIPT,
+    TOWN,
+    TOWN_FRONT,
+    YARD,
+    on_streets,
+    store_run,
+)
 
 from solver.model.instance import ClassicRules, Units
 from solver.model.network import Network
+from solver.model.plan import tour_of
 from solver.report import packing
 from solver.report.layout import positions
 from solver.report.webpage import webpage
@@ -147,6 +160,61 @@ def test_one_classic_plan_with_no_coordinates_and_no_units(show):
     expect(page.locator("#vehicles li .value")).to_have_text(["8", "7", "5"])
     expect(page.locator(".hint")).to_contain_text("no coordinates")
     expect(page.locator("footer")).to_contain_text("states no units")
+
+
+def test_a_route_shows_its_type_times_waits_break_and_unloadings(show):
+    """The front begins with no routes at all, as every customer is optional."""
+    town = replace(TOWN, optional=np.ones(4, bool), left_out=("'<b>' (row 8: no coordinate)",))
+    page = show(town, [tour_of([[]] * 4), *TOWN_FRONT], "#visits=0")
+    expect(page.locator("#vehicles")).to_have_text("No vehicle goes out on this day.")
+    expect(page.locator("#left-out li")).to_have_text("'<b>' (row 8: no coordinate)")
+    page.locator("#more").click()
+    expect(page.locator("#day-summary")).to_contain_text("22 km · 29.6 kg CO₂")
+    expect(page.locator("#unserved")).to_have_text("It leaves out 1 optional customer: C.")
+    expect(page.locator(".further")).to_have_text(
+        "Large · from Yard · 08:04 to 10:04 · 2 unloadings"
+    )
+    page.locator("summary").click()
+    steps = (
+        "08:04Leave Yard|4 m³08:10A|4 m³08:17Unload at Dump|08:37Break of 30 min|09:07Wait 23 min"
+    )
+    steps += "|8 m³09:30B|8 m³09:42Unload at Dump|10:04Back at Yard"
+    expect(page.locator("#vehicles li")).to_have_text(steps.split("|"))
+    expect(page.locator("#map .label")).to_have_text(["Tip", "Yard", "North"])
+
+
+def test_a_manager_sees_the_waits_and_the_saving_against_today(show):
+    page = show(replace(KNOWS_TODAY, service="waiting"), FRONT[1:], "#plan=3")
+    expect(page.locator("#service")).to_have_text("0.5 days")
+    page.get_by_role("button", name="As today").click()
+    expect(page.locator("#saved + dd")).to_have_text("41.7 % of today's; 1,825 kg CO₂ a year")
+    expect(page.locator("#changes td")).to_have_text(["B", "Sun, Tue", "Sat, Mon"])
+    expect(page.locator("#mean-wait, #longest-wait")).to_have_text(["1 day", "2 days"])
+    expect(page.locator("#fullest tbody tr").first.locator("td")).to_have_text(["C", "Sat", "75 %"])
+    expect(page.locator("#by-day tbody tr").first).to_have_text("Sat134 min34 min")
+    expect(page.locator("#command")).to_contain_text("--plan 1")
+    # Today has the first plan's wait, and emissions between those of the others.
+    today, chosen = (page.locator(name).bounding_box() for name in ("#today-mark rect", ".chosen"))
+    middles = [box["x"] + box["width"] / 2 for box in (today, chosen)]
+    assert (middles[0], today["y"] < chosen["y"]) == (pytest.approx(middles[1], abs=1), True)
+
+
+def test_an_electric_round_of_jobs_is_plotted_by_distance(show):
+    page = show(replace(ELECTRIC, daily_demand=np.zeros(4), vehicle_capacity=np.inf))
+    expect(page.locator("#front .title").first).to_have_text("Distance (km)")
+    expect(page.locator("#next")).to_have_text("+12 km")
+    expect(page.locator("#vehicles summary .value")).to_have_text(["3 stops · 14 km", "34 min"])
+
+
+def test_routes_follow_the_streets(show, tmp_path):
+    """Half a block east, one and a half north, and the same way back, among 12 blocks of street."""
+    page = show(*on_streets(tmp_path))
+    metres = page.evaluate("""() => {
+        const length = (name) => sum([...document.querySelectorAll(name)], (p) => p.getTotalLength());
+        return [length(".street"), (1000 * length(".stem")) / view.pixelsPerUnit];
+    }""")
+    assert metres == pytest.approx([1200, 400], abs=3)
+    expect(page.locator(".hint a")).to_have_text("© OpenStreetMap contributors")
 
 
 @pytest.mark.parametrize("room", [packing.MAX_PACKED_BYTES, 1200])

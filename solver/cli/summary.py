@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.cli.screen import describe_front
 from solver.cli.stored import printable
+from solver.model.arrays import Floats, Integers
 from solver.model.service import is_plain_count
 from solver.model.wording import counted, service_text
 from solver.report.advice import advice
@@ -43,7 +44,7 @@ def in_full(result: Result, output: str) -> str:
             "",
             *_plans_along_the_front(result),
             "",
-            *_remarks(result),
+            *_remarks(result, output),
             where(output, "report", f", as run {result.run_id}"),
         ]
     )
@@ -67,20 +68,21 @@ def _shown(result: Result) -> list[int]:
     return sorted(set(spread.round().astype(int).tolist()))
 
 
-def _remarks(result: Result) -> list[str]:
+def _remarks(result: Result, output: str) -> list[str]:
     """What is saved against today, and what a dispatcher would send back."""
     lines = []
     if emits_alike(result.front) and len(result.front) > 1:
         lines.append("All plans emit the same, so each is the shortest found for its service.")
     if today := today_of(result):
         lines += [today.described(), today.best_match()]
-    lines += advice(result, [knee(result.front), *_shown(result)])
+    lines += advice(result, [knee(result.front), *_shown(result)], without_secrets(output))
     return [*map(printable, lines), ""] if lines else []
 
 
 def _plans_along_the_front(result: Result) -> list[str]:
     instance, front, shown = result.instance, result.front, _shown(result)
     units = instance.units
+    figures: dict[str, tuple[Floats | Integers, int]]  # a column's values, and its decimals
     figures = {"plan": (front.plan, 0), "visits": (front.visits, 0)}
     if instance.service == "waiting":
         figures["mean wait (days)"] = front.service, 3

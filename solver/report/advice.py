@@ -1,14 +1,16 @@
 """What a dispatcher would send back in a run's plans, and the key that mends it."""
 
 import math
+import shlex
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
 from solver.model.day_sets import day_rules, least_squared_gaps
 from solver.model.plan import itineraries
 from solver.model.routes import visited_days
-from solver.model.wording import counted, sentence, site_id
+from solver.model.wording import counted, is_list, sentence, site_id
 from solver.report.summary import days_text, plan_name
 from solver.results import Result
 
@@ -16,15 +18,13 @@ _DAYS_LISTED = 14
 _CUSTOMERS_EXAMINED = 100  # the evenest days of one may take a second on a long horizon
 
 
-def advice(result: Result, positions: Sequence[int]) -> list[str]:
+def advice(result: Result, positions: Sequence[int], output: str) -> list[str]:
     """A sentence on the first of these plans that bunches visits, and on the first lopsided one."""
     if result.rules == "classic" or result.algorithm != "msmls_plus":
         return []  # the keys that mend them have no meaning there
-    firsts = (
-        next(filter(None, (look(result, position) for position in positions)), "")
-        for look in (_bunching, _lopsidedness)
-    )
-    return [text for text in firsts if text]
+    bunching = (_bunching(result, position) for position in positions)
+    lopsidedness = (_lopsidedness(result, position, output) for position in positions)
+    return [*islice(filter(None, bunching), 1), *islice(filter(None, lopsidedness), 1)]
 
 
 def _bunching(result: Result, position: int) -> str:
@@ -58,7 +58,7 @@ def _bunching(result: Result, position: int) -> str:
     )
 
 
-def _lopsidedness(result: Result, position: int) -> str:
+def _lopsidedness(result: Result, position: int, output: str) -> str:
     instance = result.instance
     days = [route.day for route in itineraries(result.plans()[position].tour)]
     routes = np.bincount(days, minlength=instance.days)[instance.allowed_days[1:].any(0)]
@@ -68,10 +68,8 @@ def _lopsidedness(result: Result, position: int) -> str:
         counts = f"{', '.join(map(str, routes[:-1]))} and {routes[-1]} routes on its days"
     else:
         counts = f"{routes.min()} to {routes.max()} routes a day"
-    ways = [f"python -m solver polish --plan {position + 1}"]
-    if result.rules != "paper" and len(instance.types()) == 1:
+    ways = [shlex.join(["python", "-m", "solver", "polish", output, "--plan", str(position + 1)])]
+    if is_list(instance) and result.rules != "paper" and len(instance.types()) == 1:
         ways.append(f"problem.vehicles={level}")
-    return sentence(
-        f"{plan_name(result, position)} drives {counts}, where {level} a day might do. "
-        f"Try {', or '.join(ways)}"
-    )
+    found = sentence(f"{plan_name(result, position)} drives {counts}, where {level} a day might do")
+    return f"{found} Try {', or '.join(reversed(ways))}"

@@ -58,7 +58,8 @@ def _waits(instance: Instance, calls: list[Call]) -> str:
     weights = wait_weights(instance)[sites] * gaps
     mean = (weights * gaps).sum() / (2 * weights.sum() or 1)
     longest = f"{counted(gaps.max(), 'day')}, at {site_id(instance, sites[gaps.argmax()])}"
-    return f"The mean wait is {amount(mean, 'days')}, and the longest {longest}."
+    days = "day" if amount(mean) == "1" else "days"
+    return f"The mean wait is {amount(mean, days)}, and the longest {longest}."
 
 
 def _fullest(instance: Instance, calls: list[Call]) -> list[str]:

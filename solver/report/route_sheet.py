@@ -20,6 +20,7 @@ COLUMNS = {
     "id": ["customer", "customer id", "site", "site id", "bin", "bin id", "client", "location id"],
 }
 _TYPE_COLUMN = {"vehicle type": ["truck type", "van type", "lorry type", "type of vehicle"]}
+_ACTION_COLUMN: dict[str, list[str]] = {"action": []}
 _ADVICE = "A route sheet has a row for each stop, with the columns day, vehicle, stop and id."
 
 
@@ -54,7 +55,7 @@ def read_route_sheet(
 ) -> RouteSheet:
     """Read a sheet as a tour. Stops follow their numbers; or the rows, if `by_rows`."""
     mixed = len(instance.types()) > 1
-    columns = COLUMNS | (_TYPE_COLUMN if mixed else {}) | ({"action": []} if instance.tips else {})
+    columns = COLUMNS | (_TYPE_COLUMN if mixed else {}) | (_ACTION_COLUMN if instance.tips else {})
     vague = {"vehicle type": ["type"]} if mixed else {}
     table = read_table(path, columns, ["id"], options, last_resorts=vague, advice=_ADVICE)
     if not any(name in table for name in DAY_COLUMNS):

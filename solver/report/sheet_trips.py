@@ -154,7 +154,7 @@ def _unfitness(instance: Instance, rules: Rules, duties: list[Duty], kind: int) 
         if fault.route is not None:
             weights[fault.route] += 1
     strays = [len(_at_other_depots(instance, duty, kind)) for duty in duties]
-    return np.bincount(owner, weights, len(duties)) + _WRONG_DEPOT * np.array(strays)
+    return np.asarray(np.bincount(owner, weights, len(duties)) + _WRONG_DEPOT * np.array(strays))
 
 
 def _who_is_what(instance: Instance, duties: list[Duty]) -> str:

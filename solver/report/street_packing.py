@@ -61,7 +61,7 @@ def _lines(instance: Instance, streets: Streets, driven: Flags) -> Integers:
     steps = np.diff(np.rint(points * _METRES_A_KM).astype(np.int64), axis=0, prepend=0)
     sizes = sizes * shown
     heads = np.column_stack((streets.line_ranks, sizes))
-    return np.insert(steps, np.cumsum(sizes) - sizes, heads, axis=0).ravel()
+    return np.asarray(np.insert(steps, np.cumsum(sizes) - sizes, heads, axis=0).ravel(), np.int64)
 
 
 def _legs(origins: Integers, destinations: Integers, lanes: list[Integers]) -> Integers:

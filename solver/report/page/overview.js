@@ -44,7 +44,7 @@ function drawWaits(served) {
   const left = customers.filter((site) => !state.plan.calls[site].size);
   const hours = sum(state.plan.days.flat(), (route) => route.duration);
   byId("waits").replaceChildren(
-    figure("mean-wait", "Mean wait", mean, "days", data.hasLoads && data.collects ? "the age of what is collected" : "until the next visit"),
+    figure("mean-wait", "Mean wait", mean, mean === "1" ? "day" : "days", data.hasLoads && data.collects ? "the age of what is collected" : "until the next visit"),
     figure("longest-wait", "Longest wait", who ? number(longest) : "–", longest === 1 ? "day" : "days", who ? `at ${who}` : ""),
     figure("peak", "Vehicles needed", number(mostVehicles()), "", "on the busiest day"),
     figure("hours", "Time on routes", ...(units.time === "min" ? [number(hours / 60), "h"] : [number(hours), units.time]),
