@@ -210,7 +210,8 @@ def test_routes_follow_the_streets(show, tmp_path):
     """Half a block east, one and a half north, and the same way back, among 12 blocks of street."""
     page = show(*on_streets(tmp_path))
     metres = page.evaluate("""() => {
-        const length = (name) => sum([...document.querySelectorAll(name)], (p) => p.getTotalLength());
+        const paths = (name) => [...document.querySelectorAll(name)];
+        const length = (name) => sum(paths(name), (path) => path.getTotalLength());
         return [length(".street"), (1000 * length(".stem")) / view.pixelsPerUnit];
     }""")
     assert metres == pytest.approx([1200, 400], abs=3)

@@ -261,8 +261,8 @@ def test_a_leg_with_no_road_has_no_cost_to_compare(solver):
     assert "kg CO2" not in said
 
 
-def test_field_data_from_table_to_route_sheet(solver, shared):
-    data = shared / "field/bahia-blanca"
+def test_field_data_from_table_to_route_sheet(solver, public_set):
+    data = public_set("bahia-blanca")
     problem = {
         "header": "id,lon,lat,daily_demand",
         "times": data / "163_1_times.txt",
