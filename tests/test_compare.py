@@ -5,15 +5,19 @@ import json
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
+from exact import efficient_plans
 from markdown_it import MarkdownIt
 from matplotlib.image import imread
 from pytest import approx
+from reporting import store_run
+from tiny import tiny_case
 
 from solver.analysis import compare
 from solver.analysis.spreadsheet_text import protect, restore
@@ -38,7 +42,7 @@ def add(output):
     """Stores a run with this front, and returns its id."""
     numbers = count()
 
-    def store_run(algorithm, front, settings=None, **columns):
+    def stored(algorithm, front, settings=None, **columns):
         run = {"run_id": f"run{next(numbers):03}", "algorithm": algorithm, "plans": len(front)}
         run |= {"instance": "town", "rules": "default", "seed": 1, "status": "finished"}
         run |= {"cpu_seconds": 2.0, "resumes": 0, "settings": json.dumps(settings or {})} | columns
@@ -48,7 +52,7 @@ def add(output):
         Store(output).save(Result(run, None, fronts, SCHEMAS["routes"].empty_table(), trace))
         return run["run_id"]
 
-    return store_run
+    return stored
 
 
 def dearer(front, amount):
@@ -307,3 +311,41 @@ def test_text_that_a_spreadsheet_would_run_is_protected_and_restored(text):
 @pytest.mark.parametrize("text", ["", "007", "a=b", "'s-Hertogenbosch"])
 def test_other_text_is_left_alone(text):
     assert protect(text) == restore(text) == text
+
+
+def waiting_runs(output, **changes):
+    """Two runs of the same tiny instance: its exact front, and the two ends of that alone."""
+    instance = replace(tiny_case(0, ["waiting"])[0], **changes)
+    front = efficient_plans(instance)
+    for name, points in ("whole", front), ("ends", [front[0], front[-1]]):
+        columns = {"algorithm": name, "settings": "{}", "instance_checksum": "tiny"}
+        store_run(output, instance, [point.tour for point in points], name, **columns)
+    return front
+
+
+def test_fronts_by_mean_wait_are_compared_with_less_as_better(output, capsys):
+    front = waiting_runs(output)
+    theirs = pd.DataFrame({"service": [front[-1].service], "emissions": [0.8 * front[-1].cost + 1]})
+    comparison = compare(output, theirs)
+    runs = comparison.tables["runs"].set_index("algorithm")
+    whole = runs.loc["whole"]
+    assert (whole.plans, whole.low_visits, whole.high_visits) == (len(front), 4, 12)
+    assert (whole.low_service, whole.high_service, whole.service_increment) == pytest.approx(
+        (1.5, 0.5, -200 / 3)
+    )
+    assert whole.epsilon == 0 < runs.epsilon["ends"]
+    assert whole.hypervolume > runs.hypervolume["ends"] > runs.hypervolume["other (unchecked)"]
+    coverage = comparison.tables["coverage"].set_index(["algorithm", "other"])
+    assert coverage.loc["ends", "whole"][["covers", "covered"]].tolist() == [2 / len(front), 1]
+    assert main([str(output), "--no-figures"]) == 0
+    assert re.search(r"waiting +1\.500 +0\.500", capsys.readouterr().out)
+    with pytest.raises(InputError, match="service"):
+        compare(output, pd.DataFrame({"visits": [4], "emissions": [9.0]}))
+
+
+def test_a_fleet_that_emits_nothing_is_compared_by_distance(output):
+    front = waiting_runs(output, emission_factor=0.0)
+    comparison = compare(output)
+    assert comparison.tables["runs"].plans.tolist() == [2, len(front)]
+    assert comparison.tables["scales"].lowest_emissions[0] == pytest.approx(front[0].cost)
+    assert any("distances stand in for emissions" in note for note in comparison.notes)

@@ -17,6 +17,10 @@ def caveats(contests: Sequence[Contest], tables: dict[str, pd.DataFrame]) -> Ite
     yield from _about_runs(tables["runs"])
     yield from _about_rivals(contests)
     yield from _about_seeds(tables["indicators"], tables["tests"])
+    if clean := [contest.instance for contest in contests if contest.sample.by_distance]:
+        yield f"No plan emits anything on {listed(clean)}: distances stand in for emissions."
+    if len(measures := {contest.sample.measure for contest in contests}) > 1:
+        yield f"Service is measured in several ways ({listed(measures)}): its averages mix them."
     if strange := [contest.instance for contest in contests if _far_apart(contest)]:
         yield (
             f"An unchecked front lies far from the stored runs on {listed(strange)}, and "
@@ -75,7 +79,7 @@ def _far_apart(contest: Contest) -> bool:
     for entry in entries:
         if entry.status == UNCHECKED:
             for theirs, ours in zip(entry.front, own, strict=True):
-                low, high = ours[0] / _SUSPICIOUS_RATIO, ours[-1] * _SUSPICIOUS_RATIO
-                if np.any(theirs < low) or np.any(theirs > high):
+                low, high = abs(ours).min() / _SUSPICIOUS_RATIO, abs(ours).max() * _SUSPICIOUS_RATIO
+                if np.any(abs(theirs) < low) or np.any(abs(theirs) > high):
                     return True
     return False

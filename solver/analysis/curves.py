@@ -6,24 +6,24 @@ import numpy as np
 
 from solver.analysis.grouping import Trace
 from solver.analysis.indicators import Points, Scale, front_of, hypervolume, merged
-from solver.model.arrays import Floats, Integers
+from solver.model.arrays import Floats
 
 
-def attainment(fronts: Sequence[Points], visits: Integers) -> Floats:
-    """[3, count]: the emissions that one run, half of the runs and all of them attain."""
-    ranked = np.sort([front.cheapest(visits) for front in fronts], axis=0)
+def attainment(fronts: Sequence[Points], service: Floats) -> Floats:
+    """[3, level]: the emissions that one run, half of the runs and all of them attain."""
+    ranked = np.sort([front.cheapest(service) for front in fronts], axis=0)
     return ranked[[0, (len(fronts) - 1) // 2, -1]]
 
 
 def progress(trace: Trace, scale: Scale) -> tuple[Floats, Floats]:
     """The moments of a trace, and the hypervolume of all that was found up to each."""
-    seconds, visits, emissions = trace
+    seconds, service, emissions = trace
     moments = np.unique(seconds)
     front = front_of([], [])
     volumes = []
     for moment in moments:
         new = seconds == moment
-        front = merged([front, Points(visits[new], emissions[new])])
+        front = merged([front, Points(service[new], emissions[new])])
         volumes.append(hypervolume(front, scale))
     return moments, np.array(volumes)
 

@@ -18,13 +18,18 @@ from solver.analysis import curves
 from solver.analysis.grouping import UNCHECKED, Contest, natural
 from solver.analysis.indicators import hypervolume
 from solver.analysis.sheets import printable
-from solver.model.arrays import Floats, Integers
+from solver.model.arrays import Floats
 
 PANELS_A_PAGE = 8
 _LETTERS_A_LINE = 96
 # Okabe and Ito's colours, which colour-blind readers can tell apart; the shapes serve in grey.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "os^Dv"
+_SERVICE_NAMES = {
+    "visits": "Visits",
+    "weighted_visits": "Weighted visits",
+    "waiting": "Mean wait, days",
+}
 _DASHES = ("-", "--", "-.", ":")
 _STYLE: dict[Any, object] = {
     "text.parse_math": False,  # a name with $ in it is text
@@ -120,30 +125,30 @@ def _add_legend(figure: Figure, pens: Sequence[Pen], lines: bool) -> None:
 
 
 def paint_fronts(axes: Axes, contest: Contest, pens: Pens) -> None:
-    size = float(np.clip(28 / math.sqrt(len(contest.reference.visits)), 1.8, 6.0))
+    size = float(np.clip(28 / math.sqrt(len(contest.reference.service)), 1.8, 6.0))
     for label, entries in contest.entries.items():
         fronts = sorted((e.front for e in entries), key=lambda f: hypervolume(f, contest.scale))
         pen, median = pens[label], fronts[len(fronts) // 2]
         axes.plot(*median, pen.marker, color=pen.colour, ms=size, mew=0, alpha=0.85, label=label)
-    _visits_axis(axes)
-    axes.set_ylabel("Emissions")
+    _service_axis(axes, contest)
+    axes.set_ylabel(_cost_name(contest))
 
 
 def _paint_attainment(axes: Axes, contest: Contest, pens: Pens) -> None:
     # Seeds differ by far less than a front spans, so bands show only relative to the best front.
-    visits = np.unique(np.concatenate([front.visits for front in contest.fronts]))
-    best = contest.reference.cheapest(visits)
+    service = np.unique(np.concatenate([front.service for front in contest.fronts]))
+    best = contest.reference.cheapest(service)
     bands = {}
     for label, entries in contest.entries.items():
-        attained = curves.attainment([entry.front for entry in entries], visits)
+        attained = curves.attainment([entry.front for entry in entries], service)
         bands[label] = 100 * (attained - best) / np.where(best > 0, best, 1.0)
     top = 1.1 * max(excess[np.isfinite(excess)].max() for excess in bands.values()) + 0.01
     for label, excess in bands.items():
-        # Where a seed falls short of a visit count, its band runs off the top of the chart.
+        # Where a seed falls short of a level of service, its band runs off the top of the chart.
         excess[2] = np.minimum(excess[2], top)
-        _band(axes, visits, np.where(np.isfinite(excess), excess, np.nan), pens[label], "pre")
-    _visits_axis(axes)
-    axes.set(ylim=(-0.04 * top, top), ylabel="Emissions above best, %")
+        _band(axes, service, np.where(np.isfinite(excess), excess, np.nan), pens[label], "pre")
+    _service_axis(axes, contest)
+    axes.set(ylim=(-0.04 * top, top), ylabel=f"{_cost_name(contest)} above best, %")
 
 
 def _paint_progress(axes: Axes, contest: Contest, pens: Pens) -> None:
@@ -164,7 +169,7 @@ def _paint_progress(axes: Axes, contest: Contest, pens: Pens) -> None:
 
 
 def _band(
-    axes: Axes, along: Floats | Integers, values: Floats, pen: Pen, step: Literal["pre", "post"]
+    axes: Axes, along: Floats, values: Floats, pen: Pen, step: Literal["pre", "post"]
 ) -> None:
     least, middle, greatest = values
     if np.isfinite(middle).sum() == 1:  # a line needs two points
@@ -175,9 +180,17 @@ def _band(
     axes.step(along, middle, where=step, color=pen.colour, ls=pen.dashes, lw=1.1, label=pen.label)
 
 
-def _visits_axis(axes: Axes) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-    axes.set_xlabel("Visits")
+def _service_axis(axes: Axes, contest: Contest) -> None:
+    measure = contest.sample.measure
+    ticks = MaxNLocator(6, integer=measure == "visits", min_n_ticks=1, steps=[1, 2, 5, 10])
+    axes.xaxis.set_major_locator(ticks)
+    if measure == "waiting":  # held with a minus sign, so that better is to the right
+        axes.xaxis.set_major_formatter(lambda level, _: f"{abs(level):g}")
+    axes.set_xlabel(_SERVICE_NAMES[measure])
+
+
+def _cost_name(contest: Contest) -> str:
+    return "Distance" if contest.sample.by_distance else "Emissions"
 
 
 _CHARTS = {

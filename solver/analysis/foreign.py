@@ -1,4 +1,4 @@
-"""Fronts from other solvers: tables of visits and emissions, with no routes to check."""
+"""Fronts from other solvers: tables of service and emissions, with no routes to check."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from solver.analysis.grouping import UNCHECKED, Entry, grouped, instance_names, listed
-from solver.analysis.indicators import front_of
+from solver.analysis.indicators import Points, front_of, levels_of
 from solver.errors import InputError
 from solver.formats.planner.findings import Findings
 from solver.formats.planner.table import Table, TableOptions, read_table
@@ -17,6 +17,7 @@ from solver.model.instance import MAX_CUSTOMERS, MAX_DAYS
 
 _COLUMNS = {
     "visits": ["total visits", "frequency", "service frequency"],
+    "service": ["waiting", "mean wait", "weighted visits"],
     "emissions": ["total emissions", "emission", "co2"],
     "instance": [],
     "algorithm": ["solver"],
@@ -26,6 +27,7 @@ _COLUMNS = {
 }
 _NUMBERS = {  # the least and the most, whether it is whole, and the same in words
     "visits": (1, MAX_CUSTOMERS * MAX_DAYS, True, "a whole number of visits, from 1"),
+    "service": (0, 1e100, False, "a number, from 0"),
     "emissions": (1e-100, 1e100, False, "a number above 0"),
     "seed": (0, 2**53, True, "a whole number, from 0"),
     "cpu_seconds": (0, 1e100, False, "a number of seconds"),
@@ -45,10 +47,12 @@ def read_foreign(
     source: Path | pd.DataFrame, stored: Sequence[Entry], options: TableOptions, notes: list[str]
 ) -> list[Entry]:
     """The table's fronts, each attached to the stored runs' instance and rules that it names."""
-    table = read_table(source, _COLUMNS, required=["visits", "emissions"], options=options)
+    needed = {_service_column(entry) for entry in stored}
+    required = [*(needed if len(needed) == 1 else ()), "emissions"]
+    table = read_table(source, _COLUMNS, required=required, options=options)
     if not len(table):
         raise InputError(f"{table.label}: there are no plans below the header.")
-    numbers = _numbers(table)
+    numbers = _numbers(table, required)
     names = instance_names(stored)
     runs = _runs(table, numbers["seed"], source, {entry.instance for entry in stored})
     entries, unmatched, dominated = [], [], 0
@@ -56,8 +60,8 @@ def read_foreign(
         if (rival := _rival(run, stored, names, table.label)) is None:
             unmatched.append(f"{run.instance} rules={run.rules}" if run.rules else run.instance)
             continue
-        front = front_of(numbers["visits"][rows], numbers["emissions"][rows])
-        dominated += len(rows) - len(front.visits)
+        front = _front(table, numbers, rows, rival)
+        dominated += len(rows) - len(front.service)
         seconds = np.fmax.reduce(numbers["cpu_seconds"][rows])
         entries.append(
             Entry(
@@ -70,6 +74,9 @@ def read_foreign(
                 front=front,
                 status=UNCHECKED,
                 cpu_seconds=None if np.isnan(seconds) else float(seconds),
+                measure=rival.measure,
+                end_visits=None if rival.measure == "visits" else (np.nan, np.nan),
+                by_distance=rival.by_distance,
             )
         )
     if not entries:
@@ -84,7 +91,21 @@ def read_foreign(
     return entries
 
 
-def _numbers(table: Table) -> dict[str, Floats]:
+def _service_column(rival: Entry) -> str:
+    return "visits" if rival.measure == "visits" else "service"
+
+
+def _front(table: Table, numbers: dict[str, Floats], rows: list[int], rival: Entry) -> Points:
+    column = _service_column(rival)
+    if np.isnan(service := numbers[column][rows]).any():
+        raise InputError(
+            f"{table.label}: the runs on {rival.instance} measure service as {rival.measure}, "
+            f"so each of its rows needs a value in a column '{column}'."
+        )
+    return front_of(levels_of(service, rival.measure), numbers["emissions"][rows])
+
+
+def _numbers(table: Table, required: list[str]) -> dict[str, Floats]:
     findings = Findings(table.label)
     columns = {name: np.full(len(table), np.nan) for name in _NUMBERS}
     for name, (least, most, whole, expected) in _NUMBERS.items():
@@ -96,7 +117,7 @@ def _numbers(table: Table) -> dict[str, Floats]:
             findings.add(table.place(int(row), name), f"{texts[row]} is not {expected}")
         columns[name] = values
     findings.raise_any()  # from here on, NaN stands only for a cell with no value
-    missing = {name: np.isnan(columns[name]) for name in ("visits", "emissions")}
+    missing = {name: np.isnan(columns[name]) for name in required}
     if "instance" in table:
         missing["instance"] = np.array(table.texts("instance")) == ""
     for name, empty in missing.items():

@@ -9,9 +9,9 @@ from functools import cached_property
 from typing import TypeVar
 
 from solver.analysis.indicators import Points, Scale, merged
-from solver.model.arrays import Floats, Integers
+from solver.model.arrays import Floats
 
-Trace = tuple[Floats, Integers, Floats]  # seconds, visits, emissions
+Trace = tuple[Floats, Floats, Floats]  # seconds, service, emissions
 _Item = TypeVar("_Item")
 _Key = TypeVar("_Key", bound=Hashable)
 
@@ -36,6 +36,14 @@ class Entry:
     cpu_seconds: float | None = None
     settings: Mapping[str, object] = field(default_factory=dict)  # by dotted key
     trace: Callable[[], Trace | None] = lambda: None  # read only when a figure needs it
+    measure: str = "visits"  # of service, as the runs table names it
+    end_visits: tuple[float, float] | None = None  # needed where service is not the visits
+    by_distance: bool = False  # no vehicle emits, so the front holds distances as its emissions
+
+    @property
+    def visits(self) -> tuple[float, float]:
+        """Of the plans at the low end and at the high end; NaN if they are not known."""
+        return self.end_visits or (int(self.front.service[0]), int(self.front.service[-1]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +54,11 @@ class Contest:
     rules: str
     checksum: str
     entries: dict[str, list[Entry]]  # by label; those of one label differ only in their seeds
+
+    @property
+    def sample(self) -> Entry:
+        """Any of its entries, for what they all share."""
+        return next(iter(self.entries.values()))[0]
 
     @cached_property
     def fronts(self) -> list[Points]:
@@ -161,5 +174,5 @@ def _shown(value: object) -> str:
 
 def _distinct(entries: Sequence[Entry]) -> list[Entry]:
     """Without exact repeats, which would shrink the spread and inflate a test's evidence."""
-    kept = {(e.seed, e.front.visits.tobytes(), e.front.emissions.tobytes()): e for e in entries}
+    kept = {(e.seed, e.front.service.tobytes(), e.front.emissions.tobytes()): e for e in entries}
     return sorted(kept.values(), key=lambda entry: (entry.seed or 0, entry.run_id))

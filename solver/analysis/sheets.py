@@ -38,6 +38,11 @@ _NUMBERS = {  # a column's heading and format
     "highest_emissions": ("Highest emissions", ".2f"),
     "fewest_visits": ("Fewest visits", "d"),
     "most_visits": ("Most visits", "d"),
+    "low_service": ("Low service", ".3f"),
+    "high_service": ("High service", ".3f"),
+    "service_increment": ("Service %", ".2f"),
+    "worst_service": ("Worst service", ".3f"),
+    "best_service": ("Best service", ".3f"),
     "reference_plans": ("Reference plans", "d"),
 }
 _AVERAGED = "Means over instances; ± is the mean of their standard deviations."
@@ -56,7 +61,7 @@ _CAPTIONS = {
     ),
     "extremes": (
         "Extremes",
-        "The plan with the lowest emissions (low) and the plan with the most visits (high).",
+        "The plan with the lowest emissions (low) and the plan with the best service (high).",
     ),
     "increments": (
         "Increments",
@@ -94,6 +99,9 @@ class Sheet:
 
 
 def sheets_of(tables: dict[str, pd.DataFrame]) -> dict[str, Sheet]:
+    """The columns on service are left out where they would repeat those on visits."""
+    if "scales" not in tables or (tables["scales"]["service_measure"] == "visits").all():
+        tables = {name: table.filter(regex="^(?!.*service)") for name, table in tables.items()}
     return {name: sheet_of(table, *_CAPTIONS[name]) for name, table in tables.items()}
 
 
@@ -110,7 +118,7 @@ def sheet_of(table: pd.DataFrame, title: str, caption: str) -> Sheet:
     return Sheet(
         title,
         caption,
-        [headings.get(name, name.capitalize()) for name in columns],
+        [headings.get(name, name.capitalize().replace("_", " ")) for name in columns],
         [name in _NUMBERS for name in columns],
         [[_cell(row, name) for name in columns] for row in table.to_dict("records")],
     )

@@ -6,14 +6,17 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from solver.analysis.grouping import Entry, Trace, listed
-from solver.analysis.indicators import front_of
+from solver.analysis.indicators import front_of, levels_of
 from solver.errors import InputError
+from solver.model.arrays import Records
 from solver.results import Store
 from solver.results.store import HEADER
 
 Run = dict[str, Any]
+Columns = dict[str, Records]
 
 # These place a run in the comparison, or cannot change what it finds.
 _NOT_A_VARIANT = {"instance", "rules", "algorithm", "seed", "output", "resume", "download_url"}
@@ -33,13 +36,18 @@ def read_stored(
         runs = [(store, run) for store, run in runs if not values or run[column] in values]
     if empty := [run["run_id"] for _, run in runs if not run["plans"]]:
         notes.append(f"Left out of every mean, since they found no plan: {listed(empty)}.")
-    entries = []
+    fronts = []
     for store, run in runs:
         if run["plans"]:
             try:
-                entries.append(_entry(store, run, notes))
+                fronts.append((store, run, _front(store, run["run_id"])))
             except InputError as error:
                 notes.append(f"{error} Its run is left out.")
+    emitting = {run["instance_checksum"] for _, run, front in fronts if front["emissions"].any()}
+    entries = [
+        _entry(store, run, front, run["instance_checksum"] not in emitting, notes)
+        for store, run, front in fronts
+    ]
     if not entries:
         places = ", ".join(store.folder.where() for store in stores)
         raise InputError("\n".join([f"{places}: no run has a front to compare.", *notes[:10]]))
@@ -65,12 +73,26 @@ def _runs(store: Store, notes: list[str]) -> list[Run]:
     return list(table.to_pylist())
 
 
-def _entry(store: Store, run: Run, notes: list[str]) -> Entry:
-    run_id = run["run_id"]
-    table = store.read("fronts", [run_id])
-    visits, emissions = table["visits"].to_numpy(), table["emissions"].to_numpy()
-    if not (len(table) and np.isfinite(visits).all() and np.isfinite(emissions).all()):
+def _front(store: Store, run_id: str) -> Columns:
+    front = _columns(store.read_as_written("fronts", run_id), "visits", "emissions", "distance")
+    if not (len(front["visits"]) and np.isfinite(front["service"] + front["emissions"]).all()):
         raise InputError(f"{store.folder.where(f'fronts/{run_id}.parquet')} holds no whole front.")
+    return front
+
+
+def _columns(table: pa.Table, *names: str) -> Columns:
+    """These columns and `service`, which is the visits where a file has none."""
+    found = {name: table[name].to_numpy() for name in (*names, "visits", "service")}
+    return found | {
+        "service": np.where(np.isnan(found["service"]), found["visits"], found["service"])
+    }
+
+
+def _entry(store: Store, run: Run, front: Columns, by_distance: bool, notes: list[str]) -> Entry:
+    run_id, measure = run["run_id"], run["service_measure"] or "visits"
+    levels = levels_of(front["service"], measure)
+    points = front_of(levels, front["distance" if by_distance else "emissions"])
+    low, high = (int(front["visits"][levels == points.service[end]][0]) for end in (0, -1))
     settings = json.loads(run["settings"])
     settings["version"] = json.loads(run["versions"] or "{}").get("pvrp-solver")
     return Entry(
@@ -80,29 +102,33 @@ def _entry(store: Store, run: Run, notes: list[str]) -> Entry:
         rules=run["rules"],
         algorithm=run["algorithm"],
         seed=run["seed"],
-        front=front_of(visits, emissions),
+        front=points,
         status=run["status"],
         cpu_seconds=run["cpu_seconds"],
         settings={key: value for key, value in settings.items() if key not in _NOT_A_VARIANT},
-        trace=partial(_trace, store, run_id, run["seconds"] or 0.0, notes),
+        # A trace holds no distances.
+        trace=(lambda: None) if by_distance else partial(_trace, store, run, measure, notes),
+        measure=measure,
+        end_visits=(low, high),
+        by_distance=by_distance,
     )
 
 
-def _trace(store: Store, run_id: str, ended: float, notes: list[str]) -> Trace | None:
+def _trace(store: Store, run: Run, measure: str, notes: list[str]) -> Trace | None:
     try:
-        table = store.read("traces", [run_id])
+        table = store.read("traces", [run["run_id"]])
     except InputError as error:
         if (note := f"{error} Its run is left out of hypervolume against time.") not in notes:
             notes.append(note)
         return None
     if not len(table):
         return None
-    seconds, visits, emissions = (
-        table[key].to_numpy() for key in ("seconds", "visits", "emissions")
-    )
+    trace = _columns(table, "seconds", "emissions")
+    seconds, emissions = trace["seconds"], trace["emissions"]
+    service = levels_of(trace["service"], measure)
     # The last plan once more, so that the curve runs on from the last improvement to the end.
     return (
-        np.append(seconds, max(ended, seconds.max())),
-        np.append(visits, visits[-1]),
+        np.append(seconds, max(run["seconds"] or 0.0, seconds.max())),
+        np.append(service, service[-1]),
         np.append(emissions, emissions[-1]),
     )

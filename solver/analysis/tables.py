@@ -1,7 +1,6 @@
 """The comparison's tables, as data frames."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from itertools import combinations
 
 import numpy as np
@@ -12,8 +11,20 @@ from solver.analysis.grouping import Contest, natural
 
 MEASURES = {
     "indicators": ["plans", "hypervolume", "epsilon", "r2", "cpu_seconds"],
-    "extremes": ["low_emissions", "low_visits", "high_emissions", "high_visits"],
-    "increments": ["emissions_increment", "visits_increment", "step_increment"],
+    "extremes": [
+        "low_emissions",
+        "low_visits",
+        "high_emissions",
+        "high_visits",
+        "low_service",
+        "high_service",
+    ],
+    "increments": [
+        "emissions_increment",
+        "visits_increment",
+        "step_increment",
+        "service_increment",
+    ],
 }
 _TESTED = {"hypervolume": 1, "epsilon": -1, "r2": -1}  # the sign that makes more better
 _PLACE = ["rules", "instance"]
@@ -49,6 +60,7 @@ def build_tables(contests: Sequence[Contest]) -> dict[str, pd.DataFrame]:
 def _run_rows(contest: Contest) -> Iterator[Row]:
     for label, entries in contest.entries.items():
         for entry in entries:
+            low_visits, high_visits = entry.visits
             yield {
                 "rules": contest.rules,
                 "instance": contest.instance,
@@ -56,23 +68,37 @@ def _run_rows(contest: Contest) -> Iterator[Row]:
                 "seed": entry.seed,
                 "run_id": entry.run_id,
                 "status": entry.status,
-                "plans": len(entry.front.visits),
+                "plans": len(entry.front.service),
                 "hypervolume": indicators.hypervolume(entry.front, contest.scale),
                 "epsilon": indicators.epsilon(entry.front, contest.reference, contest.scale),
                 "r2": indicators.r2(entry.front, contest.scale),
                 "cpu_seconds": entry.cpu_seconds,
                 **indicators.extremes(entry.front),
+                "low_visits": low_visits,
+                "high_visits": high_visits,
                 **indicators.increments(entry.front),
+                "visits_increment": indicators.growth(low_visits, high_visits)
+                if low_visits >= 0
+                else np.nan,
+                "service_measure": entry.measure,
             }
 
 
 def _scale_row(contest: Contest) -> Row:
+    scale = contest.scale
+    ends = [end for same in contest.entries.values() for entry in same for end in entry.visits]
     return {
         "rules": contest.rules,
         "instance": contest.instance,
-        **asdict(contest.scale),
-        "reference_plans": len(contest.reference.visits),
+        "lowest_emissions": scale.lowest_emissions,
+        "highest_emissions": scale.highest_emissions,
+        "fewest_visits": int(np.nanmin(ends)),
+        "most_visits": int(np.nanmax(ends)),
+        "reference_plans": len(contest.reference.service),
         "checksum": contest.checksum,
+        "service_measure": contest.sample.measure,
+        "worst_service": abs(scale.lowest_service),
+        "best_service": abs(scale.highest_service),
     }
 
 

@@ -82,8 +82,8 @@ def _parser() -> argparse.ArgumentParser:
         nargs="*",
         metavar="SOURCE",
         help="a results folder (outputs, if none is given), or another solver's front: a CSV file "
-        "with the columns visits and emissions, and optionally instance, algorithm, rules, seed "
-        "and cpu_seconds",
+        "with the columns visits (or service) and emissions, and optionally instance, algorithm, "
+        "rules, seed and cpu_seconds",
     )
     add("--to", metavar="FOLDER", help="where to write (comparison/ in the first results folder)")
     add("--no-figures", dest="figures", action="store_false", help="write the tables only")

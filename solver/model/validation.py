@@ -40,7 +40,7 @@ def _scope_causes(instance: Instance, rules: Rules) -> Iterator[str]:
     if not 1 <= instance.days <= MAX_DAYS:
         yield f"it has {instance.days:,} days, outside 1 to {MAX_DAYS}"
     if rules == "classic" and instance.classic is None:
-        yield "rules=classic needs the visit patterns that only a Cordeau file lists"
+        yield "rules=classic needs the visit patterns that only a public benchmark file lists"
     for things, count, most in (
         ("tips", len(instance.tips), MAX_TIPS),
         ("vehicle types", len(instance.vehicle_types), MAX_VEHICLE_TYPES),

@@ -52,6 +52,13 @@ class Store:
                 on_damage(str(error))
         return pa.concat_tables(parts) if parts else SCHEMAS[table].empty_table()
 
+    def read_as_written(self, table: TableName, run_id: str) -> pa.Table:
+        """One run's table with nulls for what its format lacks, which opens no other file."""
+        try:
+            return self._read_file(table, run_id, derive=False)
+        except StorageError as error:
+            raise InputError(str(error)) from None
+
     def load(self, run_id: str | None = None) -> Result:
         """One run with its plans and its instance; by default the latest."""
         known = self.run_ids()
@@ -112,18 +119,18 @@ class Store:
         names = [name for name in self.folder.names(table) if name.endswith(".parquet")]
         return [run_id for name in names if (run_id := name.removesuffix(".parquet")) != HEADER]
 
-    def _read_file(self, table: TableName, run_id: str) -> pa.Table:
+    def _read_file(self, table: TableName, run_id: str, *, derive: bool = True) -> pa.Table:
         found, version = self._open(table, run_id)
         columns = {name: found[name] for name in found.column_names}
-        if version == 1:
-            # With a file of the run missing or damaged, this one still gives what it holds.
-            with contextlib.suppress(InputError, StorageError):
-                columns |= self._beyond_format_1(table, run_id, found)
         try:
+            if version == 1 and derive:
+                # With another file of the run missing or damaged, this one gives what it holds.
+                with contextlib.suppress(InputError, StorageError):
+                    columns |= self._beyond_format_1(table, run_id, found)
             schema = SCHEMAS[table]
             arrays = [columns.get(name, pa.nulls(len(found))) for name in schema.names]
             return pa.table(arrays, schema=schema)
-        except (ValueError, pa.ArrowException):
+        except (KeyError, ValueError, pa.ArrowException):
             raise self._damaged(table, run_id) from None
 
     def _open(self, table: TableName, run_id: str) -> tuple[pa.Table, int]:
