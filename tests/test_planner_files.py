@@ -171,6 +171,7 @@ def test_a_failed_formula_is_not_an_empty_cell(tmp_path):
     ("content", "cause"),
     [
         ("", "there is nothing in it"),
+        (as_text(ROWS[:1]), "a depot and at least one customer"),
         (as_text(ROWS[:2]), "a depot and at least one customer"),
         (as_text(ROWS[1:]), "problem.header="),
         (as_text(ROWS)[:-9], "row 5: the file seems to be cut off"),

@@ -112,8 +112,9 @@ def changed(number, **members):
 
 BROKEN = {
     "feature 3, lon: the coordinate is empty": changed(3, geometry=None),
-    "feature 2: '[5]' is no position": changed(2, geometry={"coordinates": [5]}),
-    "feature 2: 'POINT' is no position": changed(2, geometry="POINT"),
+    "feature 2, lon: '[5]' is not a number": changed(2, geometry={"coordinates": [5]}),
+    """feature 2, lat: '["7"]' is not a number""": changed(2, geometry="7"),
+    "line 1, column 1: this is not valid JSON": "// bins\n" + collection(features()),
     "feature 4, property capacity: 'big' is not": collection(features()).replace("14.5", '"big"'),
     "entry 5 is not a GeoJSON feature": collection([*features(), 7]),
     "there is nothing in it": collection([]),

@@ -1,5 +1,6 @@
 """GeoJSON as a table: a row for each feature, of its properties and its position."""
 
+import json
 import math
 import re
 from collections.abc import Iterator
@@ -8,7 +9,6 @@ from typing import Any, NamedTuple
 from solver.errors import InputError
 from solver.formats.planner.cells import MAX_CELLS, Cell, Row, RowLimit, cell_of, text_of
 from solver.formats.planner.columns import COLUMNS
-from solver.formats.planner.findings import Findings, quoted
 from solver.formats.planner.headings import heading_forms, simplified
 from solver.formats.text import parse_json
 
@@ -29,7 +29,7 @@ def read_features(text: str, label: str, limit: RowLimit) -> FeatureTable:
         raise InputError(f"{label}: it is longer than the limit of {limit.words}.")
     try:
         records = [dict(_flattened(feature.get("properties"))) for feature in features]
-        positions, shapes = _positions(features, label)
+        positions, shapes = _positions(features)
     except RecursionError:
         raise InputError(f"{label}: its JSON is nested too deeply.") from None
     headings = list(dict.fromkeys(heading for record in records for heading in record))
@@ -102,23 +102,20 @@ def _flattened(properties: Any, prefix: str = "") -> Iterator[tuple[str, Cell]]:
             yield heading, _cell(value)
 
 
-def _positions(
-    features: list[dict[str, Any]], label: str
-) -> tuple[list[tuple[Cell, Cell]], list[int]]:
+def _positions(features: list[dict[str, Any]]) -> tuple[list[tuple[Cell, Cell]], list[int]]:
     """Each feature's position, and the numbers of those that are more than one point."""
-    findings, positions, shapes = Findings(label), [_EMPTY] * len(features), []
+    positions, shapes = [_EMPTY] * len(features), []
     for index, feature in enumerate(features):
         try:
             points = set(_points(feature.get("geometry")))
-        except ValueError as error:
-            findings.add(f"feature {index + 1}", str(error))
+        except ValueError as error:  # as cells, so that the list's reader can name or skip the row
+            positions[index] = str(error), str(error)
             continue
         if points:
             east, north = zip(*points, strict=True)
             positions[index] = (min(east) + max(east)) / 2, (min(north) + max(north)) / 2
         if len(points) > 1:
             shapes.append(index + 1)
-    findings.raise_any()
     return positions, shapes
 
 
@@ -135,7 +132,7 @@ def _points(part: Any) -> Iterator[tuple[float, float]]:
         except (LookupError, TypeError, ValueError):
             east = north = math.nan
         if not isinstance(part, list) or not math.isfinite(east + north):
-            raise ValueError(f"{quoted(part)} is no position, such as [5.09, 52.07]")
+            raise ValueError(json.dumps(part if isinstance(part, list | dict) else [part]))
         yield east, north
 
 
@@ -163,20 +160,19 @@ def _crs(document: Any, label: str) -> str:
 
 def _beyond_degrees(positions: list[tuple[Cell, Cell]]) -> bool:
     """Whether most are. A few are mistakes, which the list's reader names."""
-    sizes = [max(abs(float(x)), abs(float(y))) for x, y in positions if x != ""]
+    sizes = [max(abs(float(x)), abs(float(y))) for x, y in positions if isinstance(x, float)]
     return 2 * sum(size > 360 for size in sizes) > len(sizes)
 
 
 def _with_ids(columns: dict[str, Row], ids: Row) -> dict[str, Row]:
-    """The features' own ids count where no property is an id, and last if they only count up."""
-    if all(cell == "" for cell in ids):
-        return columns
-    usual = {"id", *map(simplified, COLUMNS["id"].synonyms())}
-    if any(heading_forms(heading) & usual for heading in columns):
-        return columns
+    """The features' own ids, unless a property is one. If they only count up, even a name is."""
     texts = [text_of(cell) for cell in ids]
-    count_up = any(texts == [str(first + at) for at in range(len(ids))] for first in (0, 1))
-    return {"fid" if count_up else "id": ids} | columns
+    rivals = ["id", *COLUMNS["id"].synonyms()]
+    if any(texts == [str(first + at) for at in range(len(ids))] for first in (0, 1)):
+        rivals += COLUMNS["id"].last_resorts()
+    forms = {form for heading in columns for form in heading_forms(heading)}
+    has_rival = not forms.isdisjoint(map(simplified, rivals))
+    return columns if has_rival or not any(texts) else {"id": ids} | columns
 
 
 def _with_positions(

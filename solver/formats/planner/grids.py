@@ -89,7 +89,7 @@ def read_grids(
     elif is_workbook(data := read_bytes(source, MAX_TABLE_MEGABYTES), label := str(source)):
         book = Workbook(data, label, options)
         grids = [Grid("sheet", label, book.rows(name), name) for name in book.sheets()]
-    elif is_json(start_of(data)):
+    elif _holds_json(source, start_of(data)):
         grids = [_features_grid(data, label, options)]
     else:
         grids = [_text_grid(data, label, options, fit)]
@@ -120,6 +120,11 @@ def _text_grid(
             limits = f"{MAX_CELLS:,} cells and {MAX_ROWS:,} rows"
             raise InputError(f"{label}: the table is larger than the limits of {limits}.")
     return Grid("text", label, rows, "", delimiter, guess, not text.endswith(("\n", "\r")))
+
+
+def _holds_json(path: Path, start: str) -> bool:
+    """The ending counts where something stands before the JSON, so that the message says so."""
+    return is_json(start) or (path.suffix.lower() in (".geojson", ".json") and "{" in start)
 
 
 def _features_grid(data: bytes, label: str, options: TableOptions) -> Grid:
