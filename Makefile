@@ -2,39 +2,47 @@
 PYTHON ?= $(firstword $(shell for name in python3 python3.13 python3.12 python3.11; do \
 	$$name -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))' \
 	2>/dev/null && echo $$name; done))
-BIN := .venv/bin
+VENV := .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PINS)
 BENCHMARKS := ../shared/instances
 
-.PHONY: run test lint format setup
+.PHONY: run test test-lowest lint format setup dev
 
 run: setup
 	$(BIN)/python -m solver $(ARGS)
 
-test: .venv/.dev setup
+test: dev setup
 	$(BIN)/python -m pytest $(ARGS)
 
-lint: .venv/.dev
+# The tests, on the lowest version that pyproject.toml allows of each library. Needs Python 3.11.
+test-lowest:
+	$(MAKE) test VENV=.venv-lowest PINS="$$($(PYTHON) .ci/lowest_versions.py | xargs)"
+
+lint: dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-format: .venv/.dev
+format: dev
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 
-setup: .venv/.run
+dev: $(VENV)/.dev
+
+setup: $(VENV)/.run
 ifneq ($(wildcard $(BENCHMARKS)/p01.txt),)
 	-@$(BIN)/python -m solver fetch --from $(BENCHMARKS) >/dev/null
 endif
 
 $(BIN)/python:
 	@test -n "$(PYTHON)" || { echo "Python 3.11, 3.12 or 3.13 is needed: make PYTHON=/path/to/it"; exit 1; }
-	$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
+	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
 
-.venv/.run: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[roads]"
+$(VENV)/.run: pyproject.toml | $(BIN)/python
+	$(INSTALL) --editable ".[roads]"
 	@touch $@
 
-.venv/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
-	@touch .venv/.run $@
+$(VENV)/.dev: pyproject.toml | $(BIN)/python
+	$(INSTALL) --editable ".[dev]"
+	@touch $(VENV)/.run $@

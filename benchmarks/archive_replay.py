@@ -25,7 +25,7 @@ from solver.distributed.session import connect
 
 from solver.algorithms.protocol import Clock, Start
 from solver.formats import load_instance
-from solver.kernels.problem import Problem, build_problem, new_archive
+from solver.kernels.problem import Problem, archive_shape, build_problem, new_archive
 from solver.model.batch import Batch, absorb, pack, take_fresh_slots
 from solver.running.work import Work
 from solver.settings import AlgorithmChoice
@@ -58,10 +58,10 @@ def record(problem: Problem, seconds: float) -> list[list[Batch]]:
 def raced(offer: Batch, party: int, parties: int) -> Batch:
     """The whole offer, in which only this party's share of the plans is good enough to win."""
     wins = np.arange(len(offer.visits)) % parties == party
-    return offer._replace(distance=np.where(wins, offer.distance, offer.distance * 1.5))
+    return offer._replace(cost=np.where(wins, offer.cost, offer.cost * 1.5))
 
 
-def replay(problem: Problem, exchanges: list[list[Batch]], parties: int) -> tuple[float, float]:
+def replay(shape: Any, exchanges: list[list[Batch]], parties: int) -> tuple[float, float]:
     """The actor's CPU seconds, and the megabytes sent from it, for each second replayed."""
     import ray
     from solver.distributed.actors import ArchiveActor
@@ -70,8 +70,7 @@ def replay(problem: Problem, exchanges: list[list[Batch]], parties: int) -> tupl
         def cpu_seconds(self) -> float:
             return sum(os.times()[:2])
 
-    shape = problem.fewest_visits, problem.most_visits, problem.days
-    actor: Any = ray.remote(num_cpus=0)(Metered).remote(*shape)
+    actor: Any = ray.remote(num_cpus=0)(Metered).remote(shape)
     seen, sent = [("", 0)] * parties, 0
     before = ray.get(actor.cpu_seconds.remote())
     for offers in exchanges:
@@ -98,13 +97,13 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=20, help="of search to record")
     parser.add_argument("--parties", type=int, nargs="+", default=[16, 64], help="even numbers")
     options = parser.parse_args()
-    problem = build_problem(load_instance(options.instance), "default")
-    exchanges = record(problem, options.seconds)
+    instance = load_instance(options.instance)
+    exchanges = record(build_problem(instance, "default"), options.seconds)
     plans = sum(len(offer.visits) for offers in exchanges for offer in offers) / options.seconds
     print(f"recorded {len(exchanges)} exchanges a worker; together {plans:,.0f} plans a second")
     connect(None)
     for parties in options.parties:
-        load, megabytes = replay(problem, exchanges, parties)
+        load, megabytes = replay(archive_shape(instance, "default"), exchanges, parties)
         print(
             f"{parties} parties: {load:.0%} of a core and {megabytes:.0f} MB/s out, "
             f"so one actor serves about {parties / load:.0f}"

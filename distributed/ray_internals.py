@@ -12,7 +12,7 @@ from unittest import mock
 
 import ray
 from ray._private import node, ray_constants, services, utils, worker
-from ray._raylet import GcsClient
+from ray._raylet import GcsClient  # type: ignore[attr-defined]
 
 
 def start(folder: str, cores: int, object_store_bytes: int) -> None:
