@@ -1,9 +1,10 @@
-"""A seeded campaign of SIGKILLs against real runs on Ray: python benchmarks/faults.py
+"""A seeded campaign of SIGKILLs against the default search on Ray: python benchmarks/faults.py
 
 Each job is resumed until it finishes. After each process ends, none of its family may be left, and
-every table must be readable and valid. The last front must be no worse, at any visit count, than
-any checkpoint or front seen on the way. The search is the tests' toy, to keep the campaign cheap,
-and each write is slowed by 30 ms so that kills land inside it.
+every table must be readable and valid. No checkpoint may be worse, at any visit count, than the
+one seen before it, nor the last front than any checkpoint or front seen on the way. The search
+rests for four fifths of its time, to keep the campaign cheap, and each write is slowed by 30 ms so
+that kills land inside it. With --write, the table goes into docs/clusters.md.
 """
 
 import argparse
@@ -17,35 +18,47 @@ from random import Random
 ROOT = Path(__file__).resolve().parent.parent
 sys.path[:0] = [str(ROOT / "tests"), str(ROOT)]
 
-from ordeal import PHASES, Ordeal, random_faults  # noqa: E402
+from killing import PHASES, KilledJob, random_faults  # noqa: E402
+from pages import fill, table  # noqa: E402
+
+Kills = Counter[tuple[str, str]]
+VICTIMS = {
+    "worker": "a worker",
+    "archive": "the archive actor",
+    "driver": "the driver",
+    "everything": "everything",
+}
+
+
+def run_job(number: int, random: Random, wanted: int) -> Kills:
+    # A start that fails three times ends a run, so fewer workers are killed under `starts`.
+    budget, most_workers = ({"time_limit": 40}, 5) if number % 3 else ({"starts": 16}, 2)
+    with tempfile.TemporaryDirectory() as folder:
+        job = KilledJob(Path(folder), random, seed=number, **budget)
+        while not job.finished:
+            job.run_once(random_faults(random, most_workers) if job.kills.total() < wanted else [])
+        seen = job.check()
+    print(f"job {number} {budget}: {job.kills.total()} kills, {seen} states compared", flush=True)
+    return job.kills
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kills", type=int, default=100)
+    parser.add_argument("--kills", type=int, default=300)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--write", action="store_true")
     options = parser.parse_args()
-    random, kills = Random(options.seed), Counter[tuple[str, str]]()
-    for job in itertools.count(1):
-        with tempfile.TemporaryDirectory() as folder:
-            budget = {"time_limit": 30} if job % 3 else {"starts": 250}
-            ordeal = Ordeal(Path(folder), random, seed=job, **budget)
-            while not ordeal.finished:
-                wanted = (kills + ordeal.kills).total() < options.kills
-                ordeal.live(random_faults(random) if wanted else [])
-            compared = ordeal.verdict()
-        kills += ordeal.kills
-        print(
-            f"job {job} {budget}: {ordeal.kills.total()} kills, valid, "
-            f"no worse than {compared} earlier states",
-            flush=True,
-        )
-        if kills.total() >= options.kills:
-            break
-    print(f"\n{'':12}" + "".join(f"{phase:>10}" for phase in PHASES))
-    for victim in ("worker", "archive", "driver", "everything"):
-        print(f"{victim:12}" + "".join(f"{kills[victim, phase]:10}" for phase in PHASES))
-    print(f"{kills.total()} kills in {job} jobs, and nothing lost")
+    random, kills, numbers = Random(options.seed), Kills(), itertools.count(1)
+    while kills.total() < options.kills:
+        kills += run_job(next(numbers), random, options.kills - kills.total())
+    rows = [
+        [name, *(str(kills[victim, phase]) for phase in PHASES)] for victim, name in VICTIMS.items()
+    ]
+    headings = f"Killed, {kills.total()} times in all; at start-up; in the search; while writing"
+    text = table(headings, rows, range(1, 4))
+    print(f"\n{text}\nNothing was lost.")
+    if options.write:
+        fill(ROOT / "docs/clusters.md", {"faults": text})
 
 
 if __name__ == "__main__":

@@ -3,22 +3,27 @@
 import contextlib
 import os
 import pickle
+import platform
 import signal
+import tempfile
 import time
 from dataclasses import replace
 from ipaddress import ip_address
 from random import Random
+from unittest.mock import Mock
 
 import numpy as np
 import psutil
 import pytest
 from driving import TITLES, Driver, stored_fronts
-from ordeal import Ordeal
+from killing import KilledJob
 from solver.distributed.exchange import Board, Link, Offer
 from toy import Toy, toy_instance, write_toy_file
 
 from solver import api
+from solver.algorithms.msmls_plus import MsmlsPlus
 from solver.api import Interrupted, run_all, solve
+from solver.distributed import session
 from solver.errors import SolverError
 from solver.kernels.problem import build_problem
 from solver.model.archive import Archive
@@ -69,6 +74,24 @@ def test_starts_give_the_same_plans_on_one_core_and_on_two(tmp_path, monkeypatch
     assert (on_one.run["processes"], on_two.run["processes"]) == (1, 2)
     plans = [run.routes.drop_columns("run_id") for run in (on_one, on_two, other_seed)]
     assert plans[0].equals(plans[1]) and not plans[0].equals(plans[2])
+
+
+def test_the_default_search_runs_on_two_processes(tmp_path):
+    instance = toy_instance(30, 4, vehicle_capacity=20.0)
+    result = solve(instance, output=tmp_path, workers=2, time_limit=1)
+    ((visits, _),) = stored_fronts(tmp_path, instance).values()
+    assert (result.run["processes"], result.run["failures"]) == (2, 0)
+    assert visits[-1] == 30 * 4 and len(visits) > 20
+
+
+@pytest.mark.parametrize("instance", ["town", "collection"])
+def test_the_default_search_finds_on_ray_what_it_finds_alone(instance, tmp_path, monkeypatch):
+    keys = {"algorithm": MsmlsPlus(steps=2000), "workers": 2, "starts": 4, "output": tmp_path}
+    on_ray = solve(instance, **keys)
+    monkeypatch.setattr(api, "usable_cores", lambda: 1)
+    alone = solve(instance, **keys)
+    assert (on_ray.run["processes"], alone.run["processes"]) == (2, 1)
+    assert on_ray.routes.drop_columns("run_id").equals(alone.routes.drop_columns("run_id"))
 
 
 def test_a_killed_worker_and_archive_change_nothing_under_starts(tmp_path, monkeypatch):
@@ -139,12 +162,35 @@ def test_a_private_ray_keeps_to_loopback_and_a_signal_to_all_of_it_loses_nothing
 
 
 def test_a_few_kills_of_the_campaign(tmp_path):
-    ordeal = Ordeal(tmp_path, Random(1), time_limit=3)
-    ordeal.live([("archive", "search"), ("worker", "writing"), ("driver", "search")])
-    ordeal.keys["cores"] = 1
-    ordeal.live([("everything", "writing")])
-    ordeal.live([])
-    assert ordeal.verdict() >= 3 and ordeal.kills.total() >= 3
+    job = KilledJob(tmp_path, Random(1), time_limit=3)
+    job.run_once([("archive", "search"), ("worker", "writing"), ("driver", "search")])
+    job.keys["cores"] = 1
+    job.run_once([("everything", "writing")])
+    job.run_once([])
+    assert job.check() >= 3 and job.kills.total() >= 3
+
+
+def test_the_object_store_is_one_that_ray_accepts_on_macos(tmp_path, monkeypatch):
+    from ray._private import services
+
+    monkeypatch.setattr(platform, "system", lambda: "Darwin")
+    monkeypatch.setattr(session.psutil, "virtual_memory", lambda: Mock(available=2**40))
+    monkeypatch.setattr(session.shutil, "disk_usage", Mock(side_effect=FileNotFoundError))
+    size = session._object_store_bytes()
+    monkeypatch.undo()
+    monkeypatch.setattr(services, "sys", Mock(platform="darwin"))
+    monkeypatch.setattr("ray._common.utils.get_system_memory", lambda: 2**40)
+    services.determine_plasma_store_config(size, str(tmp_path), str(tmp_path))
+    with pytest.raises(ValueError, match="on Mac"):
+        services.determine_plasma_store_config(size + 1, str(tmp_path), str(tmp_path))
+
+
+@pytest.mark.parametrize(("system", "is_kept"), [("Windows", True), ("Darwin", False)])
+def test_a_long_temporary_folder_is_kept_only_on_windows(system, is_kept, tmp_path, monkeypatch):
+    monkeypatch.setattr(platform, "system", lambda: system)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    os.rmdir(folder := session._short_temp_folder())
+    assert folder.startswith(str(tmp_path)) == is_kept
 
 
 def plans(**distances):

@@ -1,6 +1,8 @@
 """A script with no main guard that solves the toy instance and tells what it does, a line each.
 
 usage: toy_driver.py '{"output": ..., "toy": {...}, "cores": 2, "slow_disk": 0.02, other keys}'
+
+With "idling": {...} in place of "toy", the search is the default one.
 """
 
 import json
@@ -44,6 +46,10 @@ if keys.pop("relays", False):
 if delay := keys.pop("slow_disk", 0):
     Folder._explained = slowed(Folder._explained, delay)
 instance, algorithm = toy_instance(**keys.pop("size", {})), Toy(**keys.pop("toy", {}))
+if "idling" in keys:
+    from idling import Idling
+
+    algorithm = Idling(**keys.pop("idling"))
 try:
     result = solve(instance, algorithm=algorithm, progress=tell_progress, **keys)
 except Interrupted as stop:

@@ -1,5 +1,6 @@
-"""Kills parts of a run at seeded moments, resumes it to its end, and checks what is stored."""
+"""Kills parts of a run of the default search, resumes it to its end, and checks what is stored."""
 
+import itertools
 import signal
 import time
 from collections import Counter
@@ -9,21 +10,23 @@ import psutil
 from driving import PATIENCE, TITLES, Driver, last_checkpoints, no_worse, stored_fronts
 from toy import toy_instance
 
-SIZE = {"customers": 30, "days": 4}
+# Too large to be solved in these runs, so that a plan that is lost is not simply found again.
+SIZE = {"customers": 80, "days": 4, "vehicle_capacity": 30.0}
 PHASES = ("start-up", "search", "writing")
 WRITES = ("checkpoints", "routes", "fronts", "traces", "runs")
+ACTOR_KILLS = 9  # in one process's life
 
 
-class Ordeal:
+class KilledJob:
     """One job, through as many processes as it takes. An AssertionError is a finding."""
 
     def __init__(self, output, random, **keys):
         self.output, self.random = output, random
-        self.keys = {"size": SIZE, "toy": {"pause": 0.02}, "workers": 2, "slow_disk": 0.03} | keys
+        self.keys = {"size": SIZE, "idling": {}, "workers": 2, "slow_disk": 0.03} | keys
         self.kills, self.finished = Counter(), False
-        self._promises = []
+        self._checkpoints, self._fronts = [], []
 
-    def live(self, faults):
+    def run_once(self, faults):
         """Run the command once, with these (victim, phase) kills in order."""
         with Driver(self.output, resume=True, checkpoint_seconds=0.3, **self.keys) as driver:
             killed = False
@@ -31,24 +34,25 @@ class Ordeal:
                 if self._reach(driver, victim, phase) and self._kill(driver, victim):
                     self.kills[victim, phase] += 1
                     killed = victim in ("driver", "everything")
-                    self._promises += last_checkpoints(self.output).items()
+                    self._checkpoints += last_checkpoints(self.output).items()
             status = driver.wait()
             assert killed or status in (0, 143), (status, driver.events[-3:], driver.stderr)
             left = [process.cmdline()[:3] for process in driver.survivors()]
             assert not left, f"after {faults}, these were left behind: {left}"
             self.finished = status == 0
-        self._promises += last_checkpoints(self.output).items()
-        self._promises += stored_fronts(self.output, toy_instance(**SIZE)).items()
+        self._checkpoints += last_checkpoints(self.output).items()
+        self._fronts += stored_fronts(self.output, toy_instance(**SIZE)).items()
 
-    def verdict(self):
-        """The one run finished, and is no worse than anything that it ever stored."""
+    def check(self):
+        """The one run finished, and never fell behind what it had stored. Gives the states seen."""
         ((run_id, front),) = stored_fronts(self.output, toy_instance(**SIZE)).items()
         runs = pd.read_parquet(self.output / "runs")
         assert list(runs.status[runs.run_id == run_id]) == ["finished"]
-        assert all(
-            owner == run_id and no_worse(front, earlier) for owner, earlier in self._promises
-        )
-        return len(self._promises)
+        seen = self._checkpoints + self._fronts
+        assert all(owner == run_id and no_worse(front, earlier) for owner, earlier in seen)
+        for (_, earlier), (_, later) in itertools.pairwise(self._checkpoints):
+            assert no_worse(later, earlier)
+        return len(seen)
 
     def _reach(self, driver, victim, phase):
         is_actor = victim in TITLES
@@ -57,7 +61,7 @@ class Ordeal:
             while not driver.processes(TITLES[victim]) and time.monotonic() < deadline:
                 if driver.process.poll() is not None:
                     return False
-                time.sleep(0.05)
+                time.sleep(0.1)
             return all(event["event"] != "searching" for event in driver.events)
         if phase == "start-up":
             for _ in range(self.random.randint(1, 20)):
@@ -88,12 +92,21 @@ class Ordeal:
         if victim == "driver":
             return driver.send(signal.SIGKILL, [psutil.Process(driver.process.pid)])
         actors = driver.processes(TITLES[victim])
-        return driver.send(signal.SIGKILL, self.random.sample(actors, min(1, len(actors))))
+        chosen = self.random.sample(actors, min(1, len(actors)))
+        reached = driver.send(signal.SIGKILL, chosen)
+        while set(chosen) & set(driver.processes(TITLES[victim])):  # so that none counts twice
+            time.sleep(0.02)
+        return reached
 
 
-def random_faults(random):
-    """Up to five kills of actors, and then one that ends the process."""
-    last = random.choice(PHASES)
-    phases = [] if last == "start-up" else sorted(random.choices(PHASES, k=5), key=PHASES.index)
-    actors = [(random.choice(list(TITLES)), phase) for phase in phases]
+def random_faults(random, most_workers):
+    """Kills of actors, and then one that ends the process.
+
+    A run whose workers keep dying gives up, as it should, so only so many of them are killed.
+    """
+    last = random.choices(PHASES, [1, 2, 2])[0]
+    count = 0 if last == "start-up" else ACTOR_KILLS
+    phases = sorted(random.choices(PHASES, k=count), key=PHASES.index)
+    victims = ["worker"] * most_workers + ["archive"] * (ACTOR_KILLS - most_workers)
+    actors = zip(random.sample(victims, count), phases, strict=True)
     return [*actors, (random.choice(["driver", "everything"]), last)]
