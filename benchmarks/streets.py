@@ -20,7 +20,6 @@ from pages import fill, table
 from report import ROOT, blank_page, opening_time
 
 from solver import load_instance, solve
-from solver.formats.planner import ProblemSettings
 from solver.model.arrays import Floats
 from solver.model.checker import check
 from solver.report.exports import FORMATS
@@ -66,7 +65,7 @@ def save_list(points: Floats, file: Path) -> Path:
 def _timed_reading(file: Path, roads: Path, cache: Path) -> list[str]:
     os.environ["SOLVER_CACHE"] = str(cache)
     started, cpu = time.perf_counter(), time.process_time()
-    load_instance(file, ProblemSettings.from_mapping(PROBLEM | {"roads": roads}))
+    load_instance(file, PROBLEM | {"roads": roads})
     seconds, cpu = time.perf_counter() - started, time.process_time() - cpu
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
     return [f"{seconds:.2f}", f"{cpu:.2f}", f"{megabytes:,.0f}"]
@@ -111,9 +110,9 @@ def outputs_text(result: Result, page: Path) -> str:
     gpx = FORMATS["gpx"](Schedule(result, result.plans()[0].tour))
     return (
         f"The report of the front's {len(result.front):,} plans takes "
-        f"{page.stat().st_size / 1e6:.1f} MB. Chromium opens it in {seconds:.1f} s ({cpu:.1f} CPU s)."
-        f"\nThe GPX file of the plan with the fewest visits takes {len(gpx) / 1e6:.1f} MB, for "
-        f"{gpx.count(b'<trk>')} routes.\n"
+        f"{page.stat().st_size / 1e6:.1f} MB. Chromium opens it in {seconds:.1f} s "
+        f"({cpu:.1f} CPU s).\nThe GPX file of the plan with the fewest visits takes "
+        f"{len(gpx) / 1e6:.1f} MB, for {gpx.count(b'<trk>')} routes.\n"
     )
 
 
@@ -140,6 +139,7 @@ def main() -> None:
         folder, points = Path(temporary), addresses(options.map)
         bins = save_list(points, folder / f"{options.map.name.split('.')[0].title()}.csv")
         parts = {"speed": speed_table(bins, points, options.map)}
+        print(parts["speed"], flush=True)
         output = (options.output or folder).resolve()
         straight, streets = (
             solve(bins, problem=problem, time_limit=options.time_limit, workers=1, output=output)
@@ -150,7 +150,7 @@ def main() -> None:
         parts |= {"worth": worth_table(straight, streets), "outputs": outputs_text(streets, page)}
         if options.screenshot:
             photograph(page, options.screenshot)
-    print(*parts.values(), sep="\n")
+    print(parts["worth"], parts["outputs"], sep="\n")
     fill(ROOT / "docs/roads.md", parts)
 
 

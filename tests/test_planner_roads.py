@@ -130,6 +130,17 @@ def test_a_mileage_chart_is_mirrored(tmp_path, customers):
     assert matrices(read(customers, distances=path))[0].tolist() == expected
 
 
+def test_a_matrix_is_not_taken_for_pairs(tmp_path):
+    rows = [[number or "depot", 1] for number in range(8)]
+    customers = save(tmp_path / "list.csv", [["id", "daily_demand"], *rows])
+    chart = [[2] * row + [0] + [""] * (7 - row) for row in range(8)]
+    names = [row[0] for row in rows]
+    spare = [["from", "A", *names], *([name, *[2] * 9] for name in ["A", *names])]
+    for cells in (chart, spare):
+        instance = read(customers, distances=save(tmp_path / "km.csv", cells))
+        assert np.array_equal(instance.network.distances, 2 - 2 * np.eye(8))
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -252,6 +263,22 @@ def test_pairs_give_both_matrices_one_direction_or_not_every_pair(tmp_path, cust
     assert "no row for 1 pair, such as '9' to '8'" in " ".join(instance.notes)
 
 
+@pytest.mark.parametrize("with_left_out", [False, True])
+@pytest.mark.parametrize("form", ["bare", "pandas", "reply"])
+def test_a_matrix_may_hold_the_rows_left_out_or_not(tmp_path, form, with_left_out):
+    rows = [["id", "kind", "daily_demand"], ["a", "glass", 1], ["b", "paper", 1]]
+    customers = save(tmp_path / "list.csv", [*rows, ["depot", "", ""], ["c", "glass", 1]])
+    km = np.array(KM) if with_left_out else np.array(KM)[np.ix_([0, 2, 3], [0, 2, 3])]
+    text = {
+        "bare": as_text(km.tolist()),
+        "pandas": pd.DataFrame(km).to_csv(),
+        "reply": json.dumps({"distances": (1000 * km).tolist()}),
+    }[form]
+    instance = read(customers, distances=save(tmp_path / "km", text), where={"kind": "glass"})
+    assert instance.ids == ("depot", "a", "c")
+    assert matrices(instance)[0].tolist() == [[0, 2, 4], [2, 0, 3.25], [4.5, 3.5, 0]]
+
+
 def test_a_bare_matrix_in_another_order_is_pointed_out(tmp_path):
     points = np.random.default_rng(1).uniform(0, 9, (12, 2)).round(2)
     rows = [[at or "depot", *point, 1] for at, point in enumerate(points.tolist())]
@@ -262,8 +289,8 @@ def test_a_bare_matrix_in_another_order_is_pointed_out(tmp_path):
         assert ("does not fit" in " ".join(read(customers, distances=path).notes)) == shift
 
 
-def test_the_bahia_blanca_files_as_published(shared):
-    folder = shared / "field" / "bahia-blanca"
+def test_the_bahia_blanca_files_as_published(public_set):
+    folder = public_set("bahia-blanca")
     waste, minutes = folder / "163_1_waste.txt", folder / "163_1_times.txt"
     instance = read(waste, header="id,lon,lat,daily_demand", times=minutes)
     assert instance.daily_demand.tolist() == np.loadtxt(waste, usecols=3).tolist()

@@ -366,10 +366,22 @@ def test_a_matrix_beside_the_map_wins_and_idle_keys_are_named(tmp_path, files):
     assert "problem.speed_kmh has no effect" in " ".join(instance.notes)
 
 
-def test_monaco_agrees_with_graphhopper(tmp_path, shared):
-    drives = np.loadtxt(shared / "maps/monaco_distances.csv", delimiter=",", skiprows=1)
+# The shortest drives that GraphHopper's tests expect: latitude and longitude twice, and metres.
+MONACO = [
+    (43.730729, 7.42135, 43.727697, 7.419199, 2580),
+    (43.727687, 7.418737, 43.74958, 7.436566, 3588),
+    (43.728677, 7.41016, 43.739213, 7.4277, 2561),
+    (43.733802, 7.413433, 43.739662, 7.424355, 2230),
+    (43.730949, 7.412338, 43.739643, 7.424542, 2100),
+    (43.729445, 7.415063, 43.728856, 7.41472, 103),
+    (43.728856, 7.41472, 43.729445, 7.415063, 320),
+]
+
+
+def test_monaco_agrees_with_graphhopper(tmp_path, public_set):
+    drives, roads = np.array(MONACO), public_set("maps") / "monaco.osm.gz"
     customers = save(tmp_path / "list.csv", site_rows(drives[:, :4].reshape(-1, 2)[:, ::-1]))
-    network = read(customers, roads=shared / "maps/monaco.osm.gz", vehicle_profile="car").network
+    network = read(customers, roads=roads, vehicle_profile="car").network
     origins = np.arange(0, 2 * len(drives), 2)
     assert 1000 * network.distances[origins, origins + 1] == pytest.approx(drives[:, 4], rel=0.05)
     drawn = list(map(length, network.streets.polylines(origins, origins + 1)))

@@ -58,12 +58,12 @@ def pair_columns(head: list[Line], ids: list[str]) -> PairColumns | None:
             for pattern in (_ORIGIN, _DESTINATION)
         )
         # The header of a matrix holds ids, and its corner may well say "from".
-        if origin and destination and label_key(headings[destination[0]]) not in known:
+        if origin and destination and known.isdisjoint(map(label_key, filter(None, headings))):
             return PairColumns(origin[0], destination[0], headings, at + 1)
     # No usual headings: in a matrix, the first column never repeats an id so soon.
     rows = [at for at, line in enumerate(head) if {*map(label_key, _texts(line)[:2])} <= known]
     origins = {head[at].text(0) for at in rows}
-    is_narrow = bool(rows) and 2 < head[rows[0]].width() < len(rows) - 1
+    is_narrow = 2 < max((line.width() for line in head), default=0) < len(rows) - 1
     if is_narrow and 2 * len(rows) > len(head) and len(origins) < len(rows):
         numbered = (at for at, line in enumerate(head) if not is_word(line.text(2) or "a title"))
         first = min(rows[0], next(numbered, rows[0]))

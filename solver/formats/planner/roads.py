@@ -100,8 +100,8 @@ def _add_file(
     """A file may hold both kinds. The one that its key does not ask for fills a gap only."""
     path, sheet = split_sheet(name)
     data, by_row = read_bytes(path, MAX_MATRIX_MEGABYTES), np.argsort(sites.order)
-    row_count = len(getattr(sites, "listed_ids", sites.ids))
-    listing = Listing([sites.ids[site] for site in by_row], sorted(sites.order), row_count)
+    ids = [sites.ids[site] for site in by_row]
+    listing = Listing(ids, sorted(sites.order), len(sites.listed_ids))
     if is_reply := is_json(data):
         degrees = _degrees(straight)
         held = read_reply(data, str(path), listing, None if degrees is None else degrees[by_row])
@@ -121,7 +121,7 @@ def _add_file(
         found.values[kind] = np.multiply(values, scales[unit], out=values)
         found.sources[kind] = f"from {Path(name).name} (in {unit}, {matrix.layout})"
         found.used_keys |= set() if is_reply else {key}
-        if kind == wanted and matrix.layout in (BARE, "GraphHopper"):
+        if kind == wanted and (is_reply or matrix.layout.startswith(BARE)):
             found.notes += _order_doubts(values, straight, path.name)
 
 
