@@ -18,7 +18,8 @@ _Key = TypeVar("_Key", bound=Hashable)
 FINISHED = "finished"
 UNCHECKED = "unchecked"
 # The checksum speaks for the problem, and each algorithm has parameters of its own.
-_NOT_SHARED = ("problem.", "algorithm.")
+_OF_THE_PROBLEM = ("problem.", "service", "max_changes")
+_NOT_SHARED = (*_OF_THE_PROBLEM, "algorithm.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +117,7 @@ def instance_names(entries: Sequence[Entry]) -> dict[str, str]:
     samples = [min(same, key=lambda entry: entry.instance) for same in by_checksum.values()]
     names = {}
     for name, namesakes in grouped(samples, lambda entry: entry.instance).items():
-        keys = sorted(key for key in _differing(namesakes) if key.startswith("problem."))
+        keys = sorted(key for key in _differing(namesakes) if key.startswith(_OF_THE_PROBLEM))
         marks = [_described(entry, keys) for entry in namesakes]
         uses = Counter(marks)
         for entry, mark in zip(namesakes, marks, strict=True):
@@ -138,7 +139,9 @@ def _labels(entries: Sequence[Entry], notes: list[str]) -> dict[Entry, str]:
         keys = set(shared)
         for rivals in grouped(runs, lambda e: (e.checksum, e.rules)).values():
             keys |= {key for key in _differing(rivals) if key.startswith("algorithm.")}
-        unlabelled |= {key for key in _differing(runs) - keys if not key.startswith("problem.")}
+        unlabelled |= {
+            key for key in _differing(runs) - keys if not key.startswith(_OF_THE_PROBLEM)
+        }
         for entry in runs:
             status = "" if entry.status == FINISHED else f"({entry.status})"
             parts = algorithm, _described(entry, sorted(keys)), status
