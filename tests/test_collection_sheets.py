@@ -26,7 +26,7 @@ from solver import load_instance
 from solver.cli.main import main
 from solver.cli.summary import in_full
 from solver.model.instance import Break
-from solver.model.plan import FIRST_TIP, Itinerary, tour_from
+from solver.model.plan import FIRST_TIP, Itinerary, itineraries, tour_from
 from solver.report import driver_sheets, workbook
 from solver.report.route_sheet import read_today
 
@@ -101,6 +101,15 @@ def test_a_break_may_follow_a_stop(solver):
         ("08:27", "BREAK of 30 min"),
         ("09:07", "Arrive at B, and wait 23 min"),
     ]
+
+
+def test_each_page_of_a_long_route_names_it(solver, monkeypatch):
+    monkeypatch.setattr(driver_sheets, "_STEPS_HEIGHT", 100)
+    solver("export", "--plan=1", "--to=a.xlsx")
+    sheet = openpyxl.load_workbook("a.xlsx")["Drivers"]
+    (page_break,) = sheet.row_breaks.brk
+    assert sheet.cell(page_break.id + 1, 1).value == "Day 1 (Sat), vehicle 1 (Large), page 2 of 2"
+    assert [number for (number,) in cells(sheet, 0) if str(number).isdecimal()] == list("1234")
 
 
 def test_no_sheet_has_more_page_breaks_than_excel_allows(solver, monkeypatch):
@@ -220,6 +229,20 @@ def test_a_sheet_stands_against_either_front(solver, instance, lines):
     store_run("other", instance)
     said = checked(solver, "day,van,id|1;3,x,007|1;3,y,B|1;3,z,C", "other")[1]
     assert [line for line in lines if line not in said] == []
+
+
+def test_a_forgotten_customer_does_not_shorten_a_sheets_mean_wait(solver):
+    store_run("other", WAITING)
+    assert "a mean wait of 2 days" in checked(solver, "day,id|1,007|1,B", "other")[1]
+
+
+def test_a_week_narrows_a_weekday(tmp_path):
+    fortnight = replace(YARD, days=14, allowed_days=np.ones((4, 14), bool))
+    (file := tmp_path / "today.csv").write_text("week,day,id\n2,Sun,007\n,Mon,B\n2,1,C\n")
+    tour, notes = read_today(file, fortnight)
+    visits = [(route.day + 1, *route.calls) for route in itineraries(tour)]
+    assert visits == [(1, 3), (3, 2), (9, 1), (10, 2)]
+    assert "Row 4: the week fits no day of the row" in notes[-1]
 
 
 def test_who_changes_and_what_is_saved(solver):

@@ -9,7 +9,7 @@ from solver.cli.stored import add_run_arguments, latest_run, parse, say
 from solver.formats.planner.table import TableOptions
 from solver.model.checker import Checked, check
 from solver.model.wording import counted
-from solver.report.axes import figures_of
+from solver.report.axes import sheet_figures
 from solver.report.route_sheet import RouteSheet, read_route_sheet
 from solver.report.schedule import Schedule
 from solver.report.standing import standing
@@ -28,7 +28,7 @@ def main(arguments: list[str]) -> int:
     by_rows = options.order == "rows"
     sheet = read_route_sheet(options.file.expanduser(), instance, reading, by_rows, result.rules)
     checked = check(instance, result.rules, [sheet.tour], vehicle_names=sheet.vehicle_names)
-    figures = figures_of(checked)
+    figures = sheet_figures(instance, checked)
     drivable = math.isfinite(figures.distance)
     text = (plan_figures if drivable else service_figures)(instance, figures)
     say(f"{options.file}: {text}, in {counted(len(sheet.vehicle_names), 'route')}")

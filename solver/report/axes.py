@@ -30,6 +30,22 @@ def figures_of(plans: Front | Checked, position: int = 0) -> Figures:
     return Figures(int(plans.visits[position]), *(float(each[position]) for each in amounts))
 
 
+def sheet_figures(instance: Instance, checked: Checked) -> Figures:
+    """The figures of one sheet. Its mean wait is that of the customers whom it visits at all."""
+    figures = figures_of(checked)
+    if instance.service != "waiting":
+        return figures
+    weights = wait_weights(instance)
+    visited = weights[np.unique(checked.stops)].sum()
+    return figures._replace(service=float(figures.service * weights[1:].sum() / (visited or 1)))
+
+
+def wait_weights(instance: Instance) -> Floats:
+    """Each customer's weight in the mean wait, as `service=waiting` has it."""
+    weights = np.ones(instance.customers + 1) if instance.priority is None else instance.priority
+    return weights * instance.daily_demand if instance.daily_demand[1:].any() else weights
+
+
 def emits_alike(front: Front) -> bool:
     """Whether emissions tell no two plans apart, as with an electric fleet."""
     if len(front) == 1:

@@ -28,15 +28,9 @@ def write_table(
         style = _style(heading, values)
         styles = [book.add_format(style | RULED | shade) for shade in ({}, SHADED)]
         sheet.set_column(column, column, _width(heading, values), book.add_format(style))
-        write_text(sheet, top, column, heading, book.add_format(style | HEADING))
+        write_value(sheet, top, column, heading, book.add_format(style | HEADING))
         for at, (value, (_, shaded)) in enumerate(zip(values, rows, strict=True), top + 1):
-            # Never `write`, which would make a formula of =1+1 and a link of an address.
-            if value is None or value == "":
-                sheet.write_blank(at, column, None, styles[shaded])
-            elif isinstance(value, str):
-                write_text(sheet, at, column, value, styles[shaded])
-            else:
-                sheet.write_number(at, column, value, styles[shaded])
+            write_value(sheet, at, column, value, styles[shaded])
     sheet.set_row(top, 62)
     sheet.freeze_panes(top + 1, 0)
     sheet.autofilter(top, 0, top + len(rows), len(headings) - 1)
@@ -48,13 +42,17 @@ def write_table(
     sheet.set_footer("&C&A, page &P of &N")
 
 
-def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    """Write text as text, whatever it looks like."""
-    if text.startswith("<r>") and text.endswith("</r>"):
+def write_value(sheet: Any, row: int, column: int, value: Value, style: Any) -> None:
+    """Write a cell. Text stays text, where `sheet.write` would make a formula or a link of it."""
+    if value is None or value == "":
+        sheet.write_blank(row, column, None, style)
+    elif not isinstance(value, str):
+        sheet.write_number(row, column, value, style)
+    elif value.startswith("<r>") and value.endswith("</r>"):
         # The library would take this for its own markup, and store it unescaped.
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
+        sheet.write_rich_string(row, column, value[0], value[1], value[2:], style)
     else:
-        sheet.write_string(row, column, text, style)
+        sheet.write_string(row, column, value, style)
 
 
 def _style(heading: str, values: Sequence[Value]) -> dict[str, Any]:

@@ -1,9 +1,10 @@
-"""The sheets to print: each route on an upright page of its own, step by step."""
+"""The sheets to print: each route on upright pages of its own, step by step."""
 
 import math
-from typing import Any
+from textwrap import wrap
+from typing import Any, NamedTuple
 
-from solver.report.cells import MAX_PAGE_BREAKS, RULED, SHADED, TITLE, write_text
+from solver.report.cells import MAX_PAGE_BREAKS, RULED, SHADED, TITLE, write_value
 from solver.report.directions import (
     Step,
     directions,
@@ -14,97 +15,118 @@ from solver.report.directions import (
 )
 from solver.report.schedule import Route, Schedule, Value
 
-ROWS_BESIDE_CALLS = 7  # a title, facts and headings; leaving, the break, a wait and returning
+# In points. A page's steps fit below its title and headings, on A4 and on Letter.
+_LINE_HEIGHT, _PADDING, _TITLE_HEIGHT, _STEPS_HEIGHT = 14, 3, 24, 610
+_WHOLE_LOADS = 100  # a vehicle that holds more shows no decimals
 
-_WHERE_WIDTH, _TASK_WIDTH = 42, 15  # in characters
-_LINE_HEIGHT, _PADDING = 14, 5  # in points
+
+class _Column(NamedTuple):
+    heading: str  # none that `check` looks for, or it could take this sheet for the routes
+    width: int  # in characters
+    style: dict[str, Any]
+
+
+class _Line(NamedTuple):
+    cells: list[Value]
+    height: int
+    marked: bool  # anything but a plain visit
+
+
+class _Page(NamedTuple):
+    title: str
+    facts: str
+    lines: list[_Line]
 
 
 def add_driver_sheets(book: Any, schedule: Schedule) -> None:
-    """Add the sheet Drivers, and further ones where it cannot hold a page break for each route."""
-    size = MAX_PAGE_BREAKS + 1
-    for start in range(0, len(schedule.routes), size):
+    """Add the sheet Drivers, and further ones where one cannot hold all the page breaks."""
+    columns, size = _columns(schedule), MAX_PAGE_BREAKS + 1
+    pages = [page for route in schedule.routes for page in _pages(schedule, route, columns)]
+    for start in range(0, len(pages), size):
         sheet = book.add_worksheet(f"Drivers {start // size + 1}" if start else "Drivers")
-        pages = _Pages(book, sheet, schedule)
-        tops = [pages.add(route) for route in schedule.routes[start : start + size]]
-        sheet.set_h_pagebreaks(tops[1:])
-
-
-class _Pages:
-    """Writes routes one below the other."""
-
-    def __init__(self, book: Any, sheet: Any, schedule: Schedule) -> None:
-        self.sheet, self.schedule, self.row = sheet, schedule, 0
-        units, instance = schedule.units, schedule.instance
-        # No heading is one that `check` looks for, or it could take this sheet for the routes.
-        columns = {
-            "No.": (5, True),
-            "Time": (8, True),
-            "Where": (_WHERE_WIDTH, True),
-            "What": (_TASK_WIDTH, True),
-            "Open": (14, instance.opens is not None),
-            f"Load ({units.load})": (9, schedule.has_loads),
-            f"On board ({units.load})": (9, schedule.has_loads),
-            f"Drive ({units.distance})": (7, True),
-            "Done": (6, True),
-        }
-        self.shown = [shown for _, shown in columns.values()]
-        self.widths = {heading: width for heading, (width, shown) in columns.items() if shown}
-        for column, width in enumerate(self.widths.values()):
-            sheet.set_column(column, column, width)
-        text = RULED | {"valign": "vcenter", "text_wrap": True, "align": "left"}
-        figure = RULED | {"valign": "vcenter", "align": "right", "num_format": "#,##0.0"}
-        self.styles = {
-            (is_figure, marked): book.add_format(
-                style | (SHADED | {"bold": True} if marked else {})
-            )
-            for is_figure, style in ((False, text), (True, figure))
-            for marked in (False, True)
-        }
-        self.title, self.plain = book.add_format(TITLE), book.add_format()
-        heading = {"bold": True, "bottom": 2, "text_wrap": True}
-        self.headings = [book.add_format(heading | {"align": side}) for side in ("left", "right")]
+        _write_pages(book, sheet, list(columns.values()), pages[start : start + size])
         sheet.hide_gridlines(2)
-        sheet.set_margins(left=0.5, right=0.5)
+        sheet.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.6)
         sheet.fit_to_pages(1, 0)
-        sheet.set_footer("&CPage &P of &N")
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
 
-    def add(self, route: Route) -> int:
-        """Write a route, and give its first row."""
-        sheet, schedule, top = self.sheet, self.schedule, self.row
-        write_text(sheet, top, 0, route_title(schedule, route), self.title)
-        write_text(sheet, top + 1, 0, route_facts(schedule, route), self.plain)
-        sheet.set_row(top, 24)
-        sheet.set_row(top + 2, 2 * _LINE_HEIGHT + _PADDING)
-        for column, heading in enumerate(self.widths):
-            write_text(sheet, top + 2, column, heading, self.headings[heading.endswith(")")])
-        self.row += 3
-        for step in directions(schedule, route):
-            self._write(self._cells(step, route.day), marked=step.call is None or step.call.is_tip)
-        return top
 
-    def _cells(self, step: Step, day: int) -> list[Value]:
-        schedule, call = self.schedule, step.call
-        cells: list[Value] = [str(step.number or ""), step.time]
-        if step.site is None:
-            cells += [step.task, "", ""]
-        else:
-            hours = opening_hours(schedule, step.site, day)
-            cells += [place(schedule, step.site), step.task, hours]
-        cells += [call.load, call.on_board] if call else ["", ""]
-        cells += [step.distance, "☐" if call else ""]
-        return [cell for cell, shown in zip(cells, self.shown, strict=True) if shown]
+def _columns(schedule: Schedule) -> dict[str, _Column]:
+    instance, units = schedule.instance, schedule.units
+    text, figure = {"align": "left", "text_wrap": True}, {"align": "right", "num_format": "#,##0.0"}
+    whole = all(_WHOLE_LOADS < kind.capacity < math.inf for kind in instance.types())
+    load = figure | {"num_format": "#,##0" if whole else "#,##0.00"}
+    columns = {
+        "number": _Column("No.", 4, text),
+        "time": _Column("Time", 7, text),
+        "where": _Column("Where", 34, text),
+        "what": _Column("What", 10, text),
+    }
+    if instance.opens is not None:
+        columns["open"] = _Column("Open", 15, text)
+    if schedule.has_loads:
+        columns["load"] = _Column(f"Load ({units.load})", 8, load)
+        columns["on board"] = _Column(f"On board ({units.load})", 9, load)
+    columns["drive"] = _Column(f"Drive ({units.distance})", 7, figure)
+    return columns | {"done": _Column("Done", 6, {"align": "center"})}
 
-    def _write(self, cells: list[Value], marked: bool) -> None:
-        lines = 1
-        for column, (cell, width) in enumerate(zip(cells, self.widths.values(), strict=True)):
-            if isinstance(cell, float):
-                self.sheet.write_number(self.row, column, cell, self.styles[True, marked])
-            elif cell:
-                write_text(self.sheet, self.row, column, str(cell), self.styles[False, marked])
-                lines = max(lines, math.ceil(len(str(cell)) / width))
-            else:
-                self.sheet.write_blank(self.row, column, None, self.styles[False, marked])
-        self.sheet.set_row(self.row, lines * _LINE_HEIGHT + _PADDING)
-        self.row += 1
+
+def _pages(schedule: Schedule, route: Route, columns: dict[str, _Column]) -> list[_Page]:
+    """A route's pages, each under its name, so that a loose one finds its driver."""
+    parts, room = list[list[_Line]](), 0
+    for step in directions(schedule, route):
+        line = _line(schedule, step, route.day, columns)
+        if line.height > room:
+            parts.append([])
+            room = _STEPS_HEIGHT
+        parts[-1].append(line)
+        room -= line.height
+    title, facts = route_title(schedule, route), route_facts(schedule, route)
+    return [
+        _Page(f"{title}, page {number} of {len(parts)}" if len(parts) > 1 else title, facts, lines)
+        for number, lines in enumerate(parts, 1)
+    ]
+
+
+def _line(schedule: Schedule, step: Step, day: int, columns: dict[str, _Column]) -> _Line:
+    known: dict[str, Value] = {"time": step.time, "where": step.task, "drive": step.distance}
+    if step.site is not None:
+        known["where"], known["what"] = place(schedule, step.site), step.task
+        known["open"] = opening_hours(schedule, step.site, day)
+    if call := step.call:
+        known |= {"number": str(step.number), "load": call.load, "on board": call.on_board}
+        known["done"] = "☐"
+    cells = [known.get(name) for name in columns]
+    texts = zip(cells, columns.values(), strict=True)
+    lines = max(len(wrap(cell, column.width)) for cell, column in texts if isinstance(cell, str))
+    return _Line(cells, lines * _LINE_HEIGHT + _PADDING, marked=call is None or call.is_tip)
+
+
+def _write_pages(book: Any, sheet: Any, columns: list[_Column], pages: list[_Page]) -> None:
+    def formats(more: dict[str, Any]) -> list[Any]:
+        return [book.add_format(column.style | more) for column in columns]
+
+    ruled = RULED | {"valign": "vcenter"}
+    plain, marked = formats(ruled), formats(ruled | SHADED | {"bold": True})
+    headings = formats({"bold": True, "bottom": 2, "text_wrap": True})
+    title, facts = book.add_format(TITLE), book.add_format()
+    for position, column in enumerate(columns):
+        sheet.set_column(position, position, column.width)
+    row, tops = 0, []
+    for page in pages:
+        tops.append(row)
+        _write_row(sheet, row, [page.title], [title], _TITLE_HEIGHT)
+        _write_row(sheet, row + 1, [page.facts], [facts], _LINE_HEIGHT + _PADDING)
+        names: list[Value] = [column.heading for column in columns]
+        _write_row(sheet, row + 2, names, headings, 2 * _LINE_HEIGHT + _PADDING)
+        row += 3
+        for line in page.lines:
+            _write_row(sheet, row, line.cells, marked if line.marked else plain, line.height)
+            row += 1
+    sheet.set_h_pagebreaks(tops[1:])
+
+
+def _write_row(sheet: Any, row: int, cells: list[Value], styles: list[Any], height: int) -> None:
+    sheet.set_row(row, height)
+    for column, (cell, style) in enumerate(zip(cells, styles, strict=True)):
+        write_value(sheet, row, column, cell, style)

@@ -2,18 +2,12 @@
 
 import numpy as np
 
-from solver.model.arrays import Floats
 from solver.model.instance import Instance
 from solver.model.wording import amount, counted, site_id
+from solver.report.axes import wait_weights
 from solver.report.schedule import Call, Row, Schedule, rounded
 
 FULLEST_SHOWN = 5
-
-
-def wait_weights(instance: Instance) -> Floats:
-    """Each customer's weight in the mean wait, as `service=waiting` has it."""
-    weights = np.ones(instance.customers + 1) if instance.priority is None else instance.priority
-    return weights * instance.daily_demand if instance.daily_demand[1:].any() else weights
 
 
 def day_rows(schedule: Schedule) -> list[Row]:

@@ -11,9 +11,9 @@ from solver.model.instance import Instance
 from solver.model.plan import END_OF_DAY, FIRST_TIP, TYPED_END
 from solver.model.timetable import REST_AFTER, REST_BEFORE
 from solver.model.wording import day_date, day_name, is_list, site_id, weekday
-from solver.report.axes import costs, emits_alike
+from solver.report.axes import costs, emits_alike, wait_weights
 from solver.report.layout import positions
-from solver.report.overview import FULLEST_SHOWN, wait_weights
+from solver.report.overview import FULLEST_SHOWN
 from solver.report.summary import has_clock, has_loads
 from solver.report.today import DAYS_A_YEAR, Today
 from solver.results import Result

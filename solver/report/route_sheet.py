@@ -6,6 +6,7 @@ from pathlib import Path
 
 from solver.errors import InputError
 from solver.formats.planner.table import TableOptions, read_table
+from solver.model.day_sets import WEEK
 from solver.model.instance import Instance, Rules
 from solver.model.plan import FIRST_TIP, TYPED_END, Tour
 from solver.report.sheet_rows import DAY_COLUMNS, SheetRows
@@ -19,8 +20,6 @@ COLUMNS = {
     "stop": ["order", "sequence", "seq", "position", "stop number", "stop no", "stop order"],
     "id": ["customer", "customer id", "site", "site id", "bin", "bin id", "client", "location id"],
 }
-_TYPE_COLUMN = {"vehicle type": ["truck type", "van type", "lorry type", "type of vehicle"]}
-_ACTION_COLUMN: dict[str, list[str]] = {"action": []}
 _ADVICE = "A route sheet has a row for each stop, with the columns day, vehicle, stop and id."
 
 
@@ -54,10 +53,10 @@ def read_route_sheet(
     rules: Rules = "default",
 ) -> RouteSheet:
     """Read a sheet as a tour. Stops follow their numbers; or the rows, if `by_rows`."""
-    mixed = len(instance.types()) > 1
-    columns = COLUMNS | (_TYPE_COLUMN if mixed else {}) | (_ACTION_COLUMN if instance.tips else {})
-    vague = {"vehicle type": ["type"]} if mixed else {}
-    table = read_table(path, columns, ["id"], options, last_resorts=vague, advice=_ADVICE)
+    vague = {"vehicle type": ["type"]} if len(instance.types()) > 1 else {}
+    table = read_table(
+        path, _columns(instance), ["id"], options, last_resorts=vague, advice=_ADVICE
+    )
     if not any(name in table for name in DAY_COLUMNS):
         raise InputError(f"{table.label}: there is no column 'day'. {_ADVICE}")
     reader = SheetRows(table, instance)
@@ -71,3 +70,15 @@ def read_route_sheet(
         notes.append("No row names a tip, so the sheet's figures leave out the drives to unload.")
     rows = [stop.row for trip in trips for stop in trip.stops]
     return RouteSheet(tour, [trip.name for trip in trips], rows, notes)
+
+
+def _columns(instance: Instance) -> dict[str, list[str]]:
+    """The headings that mean something for this instance, and their synonyms."""
+    columns = dict(COLUMNS)
+    if len(instance.types()) > 1:
+        columns["vehicle type"] = ["truck type", "van type", "lorry type", "type of vehicle"]
+    if instance.tips:
+        columns["action"] = []
+    if instance.days > WEEK:
+        columns["week"] = ["week number", "week no"]
+    return columns

@@ -9,6 +9,7 @@ from solver.analysis.spreadsheet_text import restore
 from solver.formats.planner.days import Calendar
 from solver.formats.planner.findings import Findings, listed, quoted
 from solver.formats.planner.table import Table
+from solver.model.day_sets import WEEK
 from solver.model.instance import Instance
 from solver.model.wording import counted, site_id
 
@@ -121,11 +122,15 @@ class SheetRows:
         table = self.table
         deciding, *others = (name for name in DAY_COLUMNS if name in table)
         days = [set[int]() for _ in range(len(table))]
-        for index, text in enumerate(self._filled_down(deciding)):
+        texts = self._filled_down(deciding)
+        self.calendar.learn(texts)
+        for index, text in enumerate(texts):
             try:
                 days[index] = self._parse(text)
             except ValueError as error:
                 self.findings.add(table.place(index, deciding), str(error))
+        if "week" in table:
+            self._keep_to_weeks(days)
         for name in others:
             for row, text, named in zip(table.row_numbers, table.texts(name), days, strict=True):
                 try:
@@ -135,6 +140,20 @@ class SheetRows:
                 if not agrees:
                     self.note(row, f"the {name} disagrees with the {deciding}, which decides")
         return days
+
+    def _keep_to_weeks(self, days: list[set[int]]) -> None:
+        """Narrow each row's weekdays to the weeks that it names. An empty cell is every week."""
+        table, weeks = self.table, Calendar(math.ceil(self.instance.days / WEEK), None)
+        for index, text in enumerate(table.texts("week")):
+            try:
+                named = weeks.parse(text) if not any(map(str.isalpha, text)) else None
+            except ValueError:
+                named = None
+            if kept := {day for day in days[index] if named and day // WEEK in named}:
+                days[index] = kept
+            elif text:
+                cause = "the week fits no day of the row, so the day alone decides"
+                self.note(table.row_numbers[index], cause)
 
     def _parse(self, text: str) -> set[int]:
         if not self.instance.first_day and any(map(str.isalpha, text.lower().replace("day", ""))):

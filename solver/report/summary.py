@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import asdict
 
+from solver.model.day_sets import WEEK
 from solver.model.fleet import VehicleType
 from solver.model.instance import Instance, Units
 from solver.model.service import is_plain_count
@@ -14,7 +15,6 @@ NO_UNITS = (
     "The instance states no units: distance and time are in those of its coordinates, and loads "
     "in those of its demands."
 )
-DAYS_A_WEEK = 7
 
 
 def named_units(instance: Instance) -> Units:
@@ -117,7 +117,7 @@ def days_text(instance: Instance, days: Iterable[int]) -> str:
     names = {day + 1: weekday(instance, day) for day in days}
     if not names:
         return "no visit"
-    if instance.first_day and instance.days <= DAYS_A_WEEK:
+    if instance.first_day and instance.days <= WEEK:
         return ", ".join(names.values())
     return "day " + ", ".join(
         f"{day} ({name})" if name else str(day) for day, name in names.items()

@@ -11,7 +11,7 @@ from solver.model.checker import check
 from solver.model.plan import Tour
 from solver.model.routes import visited_days
 from solver.model.wording import amount, counted
-from solver.report.axes import SAME, Figures, as_good_as, emits_alike, figures_of
+from solver.report.axes import SAME, Figures, as_good_as, emits_alike, figures_of, sheet_figures
 from solver.report.summary import named_units, plan_figures, plan_name, service_figures
 from solver.results import Result
 
@@ -50,8 +50,12 @@ class Today:
     def described(self) -> str:
         """Such as "Today's routes: 28 visits, 69.62 kg CO2, 115.84 km; 3 broken rules."."""
         words = plan_figures if self.drivable else service_figures
-        broken = f"; {counted(self.broken, 'broken rule')}" if self.broken else ""
-        return f"Today's routes: {words(self.result.instance, self.figures)}{broken}."
+        parts = [words(self.result.instance, self.figures)]
+        if unvisited := int((~self.days[1:].any(1)).sum()):
+            parts.append(f"{counted(unvisited, 'customer')} with no visit")
+        if self.broken:
+            parts.append(counted(self.broken, "broken rule"))
+        return f"Today's routes: {'; '.join(parts)}."
 
     def compared(self, tour: Tour, figures: Figures) -> str:
         """Such as "changes the days of 4 customers, and saves 17 kg CO2 (24.6 %) in ..."."""
@@ -97,4 +101,4 @@ def today_of(result: Result) -> Today | None:
         return None
     checked = check(replace(instance, max_changes=None), result.rules, [instance.today])
     days, vehicles = visited_days(instance, instance.today), int(checked.vehicles[0])
-    return Today(result, figures_of(checked), days, vehicles, len(checked.broken))
+    return Today(result, sheet_figures(instance, checked), days, vehicles, len(checked.broken))

@@ -8,22 +8,19 @@ import xlsxwriter
 
 from solver.errors import InputError
 from solver.model.wording import site_id, weekday
-from solver.report.cells import MAX_PAGE_BREAKS, TITLE, write_table, write_text
+from solver.report.cells import MAX_PAGE_BREAKS, TITLE, write_table, write_value
 from solver.report.directions import about
-from solver.report.driver_sheets import ROWS_BESIDE_CALLS, add_driver_sheets
+from solver.report.driver_sheets import add_driver_sheets
 from solver.report.overview import against_today, day_rows, overview
 from solver.report.schedule import Row, Schedule
 from solver.report.summary import days_text, plan_figures, run_caveats, units_note
 
 _MAX_ROWS = 2**20 - 1
-# A driver's sheet may have a wait before each call.
-_MAX_CALLS = (_MAX_ROWS - ROWS_BESIDE_CALLS * (MAX_PAGE_BREAKS + 1)) // 2
 
 
 def as_workbook(schedule: Schedule) -> bytes:
-    most = _MAX_CALLS * (1 if schedule.has_clock else 2)
-    if sum(len(route.calls) for route in schedule.routes) > most:
-        raise InputError(f"A workbook holds at most {most:,} stops. Export this plan as CSV.")
+    if sum(len(route.calls) for route in schedule.routes) > _MAX_ROWS:
+        raise InputError(f"A workbook holds at most {_MAX_ROWS:,} stops. Export this plan as CSV.")
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         # Dated by the run, so that exporting a plan again gives the same bytes.
@@ -53,7 +50,7 @@ def _summary(book: Any, schedule: Schedule) -> None:
     sheet = book.add_worksheet("Summary")
     instance, result = schedule.instance, schedule.result
     title = f"{instance.name}: {plan_figures(instance, schedule.figures)}"
-    write_text(sheet, 0, 0, title, book.add_format(TITLE))
+    write_value(sheet, 0, 0, title, book.add_format(TITLE))
     lines = [
         f"From run {result.run_id}.",
         units_note(instance),
@@ -64,7 +61,7 @@ def _summary(book: Any, schedule: Schedule) -> None:
         "No cell is recalculated: python -m solver check FILE --to NEW.xlsx makes all afresh.",
     ]
     for row, line in enumerate(lines, 1):
-        write_text(sheet, row, 0, line, book.add_format({"align": "left"}))
+        write_value(sheet, row, 0, line, book.add_format({"align": "left"}))
     by_day = groupby(schedule.routes, lambda route: route.day)
     if days := [list(map(schedule.totals, routes)) for _, routes in by_day]:
         write_table(book, sheet, list(days[0][0]), days, top=len(lines) + 2)

@@ -46,7 +46,7 @@ function drawWaits(served) {
   byId("waits").replaceChildren(
     figure("mean-wait", "Mean wait", mean, mean === "1" ? "day" : "days", data.hasLoads && data.collects ? "the age of what is collected" : "until the next visit"),
     figure("longest-wait", "Longest wait", who ? number(longest) : "–", longest === 1 ? "day" : "days", who ? `at ${who}` : ""),
-    figure("peak", "Vehicles needed", number(mostVehicles()), "", "on the busiest day"),
+    figure("peak", "Vehicles out", number(mostVehicles()), "", "on the busiest day"),
     figure("hours", "Time on routes", ...(units.time === "min" ? [number(hours / 60), "h"] : [number(hours), units.time]),
       `in ${counted(data.days.length, "day")}`),
   );
@@ -89,7 +89,7 @@ function drawToday() {
     figure("service-now", measure.name, number(front.service[state.index]), measure.unit,
       `today ${amount(today.service, measure.unit)}`),
     figure("changed", "Customers whose days change", number(changes.length), "",
-      `${counted(mostVehicles(), "vehicle")} needed; today ${today.vehicles}`),
+      `${counted(mostVehicles(), "vehicle")} at most; today ${today.vehicles}`),
   );
   const rows = changes.slice(0, CHANGES_SHOWN).map(([site, before, after]) =>
     [customerButton(site, after[0]), daysText(before), daysText(after)]);
