@@ -10,7 +10,6 @@ from ray.exceptions import RayError, RayTaskError
 
 from solver.algorithms.protocol import Start
 from solver.errors import InputError, SolverError
-from solver.kernels.problem import build_problem
 from solver.model.batch import Batch, batch_of, pack
 from solver.running.ledger import Ledger
 from solver.running.searcher import Outcome, Shift
@@ -31,7 +30,7 @@ EARLY_SECONDS = 60.0
 class Coordinator:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger, self._job = ledger, ledger.job
-        self._problem = ray.put(shareable(build_problem(self._job.instance, self._job.rules)))
+        self._problem = ray.put(shareable(self._job.problem()))
         self._crew = Crew(self._job)
         self._link = Link(caller(self._crew.root), wants_work=True)
         # The first answer also shows that the archive actor is up, and done with its imports.
@@ -191,6 +190,7 @@ class Coordinator:
     def _collect(self, seat: Seat, outcome: Outcome) -> None:
         ledger, seat.state = self._ledger, "ready"
         ledger.post(outcome.plans, {seat.name: outcome.work})
+        ledger.attempts += outcome.attempts
         if outcome.error is None:
             self._early_deaths = 0
             if isinstance(seat.task, Start):

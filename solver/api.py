@@ -5,8 +5,9 @@ import os
 import queue
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from solver.distributed import asked_to_join, search_on_ray
@@ -26,7 +27,7 @@ from solver.running.progress import Progress
 from solver.running.run import Run
 from solver.running.signals import Interrupted, StopRequest, signals_noted
 from solver.running.watch import TICK_SECONDS
-from solver.settings import Settings
+from solver.settings import DEFAULT_ALGORITHM, Settings
 
 if TYPE_CHECKING:
     import pandas
@@ -104,7 +105,9 @@ def _run(
 ) -> Result:
     if instance is None:
         instance = load_instance(settings.instance, settings.problem, settings.download_url)
+    instance = _with_run_keys(instance, settings)
     validate(instance, settings.rules)
+    _refuse_unknown_rules(instance, settings)
     store, job = Store(settings.output), _job(settings, instance, parallel)
     store.ensure_writable()
     checksum, instance_file = identify(instance)
@@ -119,7 +122,7 @@ def _run(
             return origin
         if origin is None:
             origin = new_run(instance.name, key, checksum, job.workers or 0)
-            if source := settings.warm_start:
+            if (source := settings.warm_start) and not settings.route_sheet:
                 origin = warmed(origin, source, store, instance, job.rules, notes.append)
             held.enter_context(claim(store.folder, origin.run_id, "The run's id is in use."))
         store.save_instance(instance_file, instance)
@@ -129,6 +132,33 @@ def _run(
         return Run(
             store, ledger, origin, defining, instance_file, settings.checkpoint_seconds
         ).carry_out(_search(ledger), progress, request or held.enter_context(signals_noted()))
+
+
+def _with_run_keys(instance: Instance, settings: Settings) -> Instance:
+    """The instance with the service measure, and today's routes, that the run's keys give."""
+    if settings.service != "visits":
+        instance = replace(instance, service=settings.service)
+    if sheet := settings.route_sheet:
+        from solver.report.route_sheet import read_today  # few runs need the planners' readers
+
+        today, notes = read_today(Path(sheet), instance)
+        notes = [*instance.notes, *notes]
+        return replace(instance, today=today, max_changes=settings.max_changes, notes=tuple(notes))
+    return instance
+
+
+def _refuse_unknown_rules(instance: Instance, settings: Settings) -> None:
+    algorithm = settings.algorithm
+    if getattr(algorithm.parameters, "knows_every_rule", False):
+        return
+    unknown = instance.newer_rules()
+    unknown += ["focus"] * bool(settings.focus)
+    unknown += ["a route sheet as warm_start"] * bool(settings.route_sheet)
+    if unknown:
+        raise InputError(
+            f"algorithm={algorithm.name} solves only the paper's model, and this run of "
+            f"{instance.name} has {', '.join(unknown)}. Use algorithm={DEFAULT_ALGORITHM}."
+        )
 
 
 def _defaults(settings: Settings) -> dict[str, Any]:
@@ -150,6 +180,7 @@ def _job(settings: Settings, instance: Instance, parallel: int) -> Job:
         starts=settings.starts,
         cluster=cluster,
         parallel=parallel,
+        focus=settings.focus_range,
     )
 
 

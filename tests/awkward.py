@@ -130,9 +130,9 @@ def regular_days(instance, site, chance):
     raise AssertionError("Daily visits are always legal.")
 
 
-def search(algorithm, instance, rules="default", starts=1, seed=1):
+def search(algorithm, instance, rules="default", starts=1, seed=1, **layout):
     """The archive after so many starts."""
-    problem = build_problem(instance, rules)
+    problem = build_problem(instance, rules, **layout)
     prepared, archive = algorithm.prepare(problem), new_archive(problem)
     for number in range(starts):
         list(prepared.run(Start(seed, number, workers=1, starts=starts), archive))

@@ -8,9 +8,10 @@ from toy import toy_instance
 import solver
 from solver.algorithms.msmls_plus import MsmlsPlus
 from solver.algorithms.plus.aim import Aim, Curve
+from solver.algorithms.plus.periods import shortened
 from solver.algorithms.protocol import Start
 from solver.formats import load_instance
-from solver.kernels.problem import FULL_LOAD, build_problem, new_archive, shortened
+from solver.kernels.problem import FULL_LOAD, build_problem, new_archive
 from solver.model.archive import Archive
 from solver.model.checker import check, verify
 from solver.model.network import Network
@@ -38,7 +39,7 @@ def test_running_totals_equal_the_checkers_after_hot_steps_and_undoing(seed):
     problem = build_problem(instance, "default")
     prepared = QUICK.prepare(problem)
     list(prepared.run(Start(seed, 0, workers=1, starts=1), new_archive(problem)))
-    annealer = prepared.whole
+    annealer = prepared.explorer.whole
     for _ in annealer.anneal(Aim(price=8.0), seconds=0.02, heat=3.0):
         state, checked = annealer.state, check(instance, "default", [annealer.tour()])
         used = [
@@ -47,7 +48,7 @@ def test_running_totals_equal_the_checkers_after_hot_steps_and_undoing(seed):
         ]
         routes = np.concatenate(used)
         assert state.totals[0]["visits"] == checked.visits[0]
-        assert state.totals[0]["distance"] == pytest.approx(checked.distance[0])
+        assert state.totals[0]["cost"] == pytest.approx(checked.distance[0])
         assert routes["load"] / FULL_LOAD * 100 == pytest.approx(checked.routes.load)
         assert routes["duration"] == pytest.approx(checked.routes.duration)
 

@@ -1,33 +1,72 @@
 """An instance under a set of rules, laid out for the kernels."""
 
-from typing import NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
+from solver.kernels.customers import (
+    FULL_LOAD,
+    load_scale,
+    score_range,
+    tabulate_customers,
+    visit_bounds,
+)
+from solver.kernels.neighbours import NEIGHBOURS, nearest_customers
 from solver.model.archive import Archive
 from solver.model.arrays import Flags, Floats, Integers, Records
 from solver.model.instance import Instance, Rules
+from solver.model.objective import objective_of
+from solver.model.plan import Tour
 
-# Loads are whole numbers on a scale where a vehicle holds FULL_LOAD, so that sums never drift.
-# CAPACITY forgives the rounding onto that scale: a route that is exactly full fits.
-FULL_LOAD = 2**46
-CAPACITY = FULL_LOAD + FULL_LOAD // 10**10
-NEIGHBOURS = 160
+__all__ = ["CAPACITY", "FULL_LOAD", "NEIGHBOURS", "Problem", "build_problem"]
 
-CUSTOMER = np.dtype(
+# Limits forgive the rounding of loads and times: a route that is exactly full fits.
+SLACK = 1e-10
+CAPACITY = FULL_LOAD + int(FULL_LOAD * SLACK)
+CLOCK_SLACK = 1e-7
+LONGEST_TIME = 1e7  # stands for the time of a leg with no road
+NO_LIMIT = 2**31
+
+# True or None. numba compiles a build for each mix of these, without the code of those that are off.
+Switch: TypeAlias = Literal[True] | None
+UNUSED: Any = None  # in place of an array whose switch is off
+# A problem gets the first build that has all it needs. Few builds mean that few are compiled.
+BUILDS = {
+    "plain": "",
+    "days": "day_rules",
+    "fleet": "day_rules fleet",
+    "hours": "day_rules fleet order access hours",
+    "tips": "day_rules fleet order access tips",
+    "every": "day_rules fleet order access hours tips haul rest",
+}
+
+VEHICLE = np.dtype(
     [
-        ("daily_load", np.int64),  # a visit moves fixed_load + daily_load * gap
-        ("fixed_load", np.int64),
-        ("service_time", np.float64),
-        ("min_visits", np.int32),
-        ("max_visits", np.int32),
-        ("min_gap", np.int32),
-        ("max_gap", np.int32),  # also keeps within the customer's storage and the vehicle
-        ("first_pattern", np.int32),
-        ("pattern_count", np.int32),  # 0 unless the rules are classic
+        ("capacity", np.float64),
+        ("shift", np.float64),
+        ("route_cost", np.float64),
+        ("distance_cost", np.float64),
+        ("haul_cost", np.float64),  # for a unit of load over a unit of distance
+        ("count", np.uint16),
+        ("number", np.uint16),  # its own position
+        ("depot", np.uint16),
+        ("family", np.uint16),  # shared by the types that give a route the same segments
+        ("is_one_of_several", np.bool_),  # in its family
+        ("is_outgrown", np.bool_),  # by a larger type of its family
+        ("unloads_last", np.bool_),
     ],
     align=True,
 )
+HOURS = np.dtype([("opens", np.float64), ("closes", np.float64), ("is_shut", np.bool_)], align=True)
+
+
+class Timing(NamedTuple):
+    """The clock times of a call or a stretch. Who is late counts as on time, with `lateness`."""
+
+    duration: float  # the least, with waits
+    lateness: float
+    earliest: float  # the starts that give that duration and lateness
+    latest: float
 
 
 class Problem(NamedTuple):
@@ -36,7 +75,7 @@ class Problem(NamedTuple):
     size: int  # customers
     days: int
     fleet: int  # routes a day; `size` where there is no limit
-    shift: float  # infinity where there is no limit
+    shift: float  # the longest; infinity where there is no limit
     time_scale: float  # a leg takes time_scale * time[origin, destination]
     no_road: float  # the length of an impossible leg, which is more than any real plan's
     fewest_visits: int
@@ -48,26 +87,63 @@ class Problem(NamedTuple):
     customers: Records  # CUSTOMER, by site
     allowed: Flags  # [site, day]
     patterns: Flags  # [pattern, day]
+    # The published algorithms read nothing below.
+    is_classic: bool
+    lowest_score: int
+    highest_score: int
+    focus: tuple[float, float]  # the scores to which the budget goes
+    first_tour: Tour  # a plan to begin with, which may break rules; or empty
+    vehicles: Records  # VEHICLE
+    is_timed: bool  # whether any rule reads the clock
+    times_differ: bool  # whether `time` is a matrix of its own, and not `distance`
+    has_day_rules: Switch  # optional, weekly or even visits, or a limit on changes
+    least_squares: Floats
+    today: Flags
+    max_changes: int
+    has_fleet: Switch  # a route's cost is not its distance
+    has_order: Switch  # a route's limits depend on the order of its stops, or on its depot
+    has_access: Switch
+    barred: Flags  # [site, vehicle type]
+    has_hours: Switch
+    hours: Records  # HOURS, [day, site]
+    day_start: float
+    has_rest: Switch
+    rest: Timing
+    has_tips: Switch
+    tips: Integers  # their sites, from entry 1 on
+    has_haul: Switch  # the load emits
+    delivers: bool
 
 
-def build_problem(instance: Instance, rules: Rules) -> Problem:
-    customers, patterns = _customers(instance, rules)
-    fewest, most = visit_range(instance, rules)
-    network = instance.network
+def build_problem(
+    instance: Instance,
+    rules: Rules,
+    focus: tuple[float, float] | None = None,
+    build: str | None = None,
+    is_timed: bool = False,
+) -> Problem:
+    """`build` may name a larger one than the instance needs; `is_timed` asks for true durations."""
+    customers, network = tabulate_customers(instance, rules), instance.network
+    own = customers.table[1 : instance.customers + 1]
+    fewest, most = (int(bound.sum()) for bound in visit_bounds(own))
+    switches = BUILDS[build or _smallest_build(instance, own)].split()
+    on: dict[str, Any] = {name: name in switches or None for name in BUILDS["every"].split()}
     distance = network.distance_matrix()
-    longest = float(distance.max(initial=1e-9, where=np.isfinite(distance)))
-    no_road = 4.0 * most * longest
+    no_road = 4.0 * max(most, 1) * float(distance.max(initial=1e-9, where=np.isfinite(distance)))
     distance = _capped(distance, no_road)
     symmetric = network.distances is None or np.array_equal(distance, distance.T)
     distance_to = distance if symmetric else distance.T
+    vehicles, hours, rest = _vehicles(instance, rules), _hours(instance), instance.rest
+    is_timed |= bool(on["hours"] or np.isfinite(vehicles["shift"]).any())
     time, time_scale = distance, network.time_per_distance
-    if instance.shift is not None and network.times is not None:
-        time, time_scale = _capped(network.times, 2 * instance.shift), 1.0
+    if times_differ := is_timed and network.times is not None:
+        time, time_scale = _capped(np.asarray(network.times), LONGEST_TIME), 1.0
+    lowest, highest = score_range(own, instance.days)
     return Problem(
         size=instance.customers,
         days=int(instance.days),
-        fleet=int(min(instance.fleet(rules) or instance.customers, instance.customers)),
-        shift=np.inf if instance.shift is None else instance.shift * (1 + 1e-10),
+        fleet=min(int(vehicles["count"].sum()), instance.customers),
+        shift=float(vehicles["shift"].max()),
         time_scale=float(time_scale),
         no_road=no_road,
         fewest_visits=fewest,
@@ -75,71 +151,62 @@ def build_problem(instance: Instance, rules: Rules) -> Problem:
         distance=frozen(distance),
         distance_to=frozen(distance_to),
         time=frozen(time),
-        neighbours=frozen(_neighbours(distance, distance_to)),
-        customers=frozen(customers),
-        allowed=frozen(_allowed_days(instance, rules)),
-        patterns=frozen(patterns),
+        neighbours=frozen(nearest_customers(instance, distance, distance_to)),
+        customers=frozen(customers.table),
+        allowed=frozen(customers.allowed),
+        patterns=frozen(customers.patterns),
+        is_classic=rules == "classic",
+        lowest_score=lowest,
+        highest_score=highest,
+        focus=(-np.inf, np.inf) if focus is None else (float(focus[0]), float(focus[1])),
+        first_tour=frozen(np.asarray(() if instance.today is None else instance.today, np.int16)),
+        vehicles=frozen(vehicles),
+        is_timed=is_timed,
+        times_differ=times_differ,
+        least_squares=frozen(customers.least_squares) if on["day_rules"] else UNUSED,
+        today=frozen(customers.today) if on["day_rules"] else UNUSED,
+        max_changes=NO_LIMIT if instance.max_changes is None else int(instance.max_changes),
+        barred=frozen(_barred(instance)) if on["access"] else UNUSED,
+        hours=frozen(hours) if on["hours"] else UNUSED,
+        day_start=float(instance.day_start),
+        rest=Timing(
+            *map(float, (rest.minutes, 0, rest.earliest, rest.latest) if rest else [0] * 4)
+        ),
+        tips=frozen(np.array([0, *instance.tips], np.uint16)) if on["tips"] else UNUSED,
+        delivers=instance.flow == "deliver",
+        **{f"has_{name}": is_on for name, is_on in on.items()},
     )
 
 
 def build_name(problem: Problem) -> str:
     """Names the build of the kernels that this problem needs."""
-    return "plain"
-
-
-def visit_range(instance: Instance, rules: Rules) -> tuple[int, int]:
-    """Bounds on the visits of any plan."""
-    customers = _customers(instance, rules)[0][1:]
-    return int(customers["min_visits"].sum()), int(customers["max_visits"].sum())
+    on = {name for name in BUILDS["every"].split() if getattr(problem, f"has_{name}")}
+    return next(name for name, switches in BUILDS.items() if set(switches.split()) == on)
 
 
 def archive_shape(instance: Instance, rules: Rules) -> tuple[int, int, int, int]:
     """The arguments of an `Archive` for this instance."""
-    fewest, most = visit_range(instance, rules)
-    return fewest, most, int(instance.days), most
+    own = tabulate_customers(instance, rules).table[1 : instance.customers + 1]
+    return *score_range(own, instance.days), int(instance.days), int(visit_bounds(own)[1].sum())
 
 
 def new_archive(problem: Problem) -> Archive:
-    return Archive(problem.fewest_visits, problem.most_visits, problem.days)
+    return Archive(problem.lowest_score, problem.highest_score, problem.days, problem.most_visits)
 
 
 def short_leg(problem: Problem) -> float:
     """The scale of a move's price: the mean distance to a site's few nearest customers."""
-    legs = np.take_along_axis(problem.distance, problem.neighbours[:, :8].astype(int), axis=1)
+    legs = np.take_along_axis(
+        problem.distance[: problem.size + 1], problem.neighbours[:, :8].astype(int), axis=1
+    )
     real = legs[(legs > 0) & (legs < problem.no_road)]
-    return float(real.mean()) if real.size else problem.no_road / (4 * problem.most_visits)
+    return float(real.mean()) if real.size else problem.no_road / (4 * max(problem.most_visits, 1))
 
 
 def spans(count: int, width: int) -> list[tuple[int, int]]:
     """Cut long work into pieces, between which Python can see the clock and Ctrl-C."""
     width = max(width, 1)
     return [(first, min(first + width, count)) for first in range(0, count, width)]
-
-
-def shortened(problem: Problem, period: int) -> Problem | None:
-    """The problem whose plans, repeated, fill the horizon; None if some customer cannot repeat."""
-    repeats = problem.days // period
-    if repeats == 1:
-        return problem
-    if len(problem.patterns):
-        return None
-    allowed = np.logical_and.reduce(problem.allowed.reshape(-1, repeats, period), axis=1)
-    table = problem.customers.copy()
-    customers = table[1:]
-    customers["max_gap"] = np.minimum(customers["max_gap"], period)
-    fewest = np.maximum(-(-customers["min_visits"] // repeats), -(-period // customers["max_gap"]))
-    most = np.minimum(customers["max_visits"] // repeats, period // customers["min_gap"])
-    most = np.minimum(most, allowed[1:].sum(1))
-    if np.any(fewest > most):
-        return None
-    customers["min_visits"], customers["max_visits"] = fewest, most
-    return problem._replace(
-        days=period,
-        fewest_visits=int(fewest.sum()),
-        most_visits=int(most.sum()),
-        customers=frozen(table),
-        allowed=frozen(allowed),
-    )
 
 
 Array = TypeVar("Array", bound=Records)
@@ -160,55 +227,60 @@ def _capped(matrix: Floats, cap: float) -> Floats:
     return np.asarray(matrix, np.float64)
 
 
-def _customers(instance: Instance, rules: Rules) -> tuple[Records, Flags]:
-    days, scale = instance.days, FULL_LOAD / instance.vehicle_capacity
-    table = np.zeros(instance.customers + 1, CUSTOMER)
-    customers = table[1:]
-    customers["service_time"] = instance.service_time[1:]
-    if rules == "classic":
-        assert instance.classic is not None
-        listed = instance.classic.patterns[1:]
-        customers["fixed_load"] = np.rint(instance.classic.visit_load[1:] * scale)
-        customers["pattern_count"] = counts = [len(patterns) for patterns in listed]
-        customers["first_pattern"] = np.cumsum(counts) - counts
-        customers["min_visits"] = [patterns.sum(1).min() for patterns in listed]
-        customers["max_visits"] = [patterns.sum(1).max() for patterns in listed]
-        customers["min_gap"], customers["max_gap"] = 1, days
-        return table, np.concatenate(listed)
-
-    demand = instance.daily_demand[1:]
-    room = np.minimum(instance.storage[1:], instance.vehicle_capacity) * (1 + 1e-11)
-    days_to_fill = np.divide(room, demand, out=np.full(len(demand), np.inf), where=demand > 0)
-    max_gap = np.minimum(instance.max_gap[1:], days_to_fill).clip(1, days).astype(int)
-    min_gap = instance.min_gap[1:].clip(1, days)
-    open_days = instance.allowed_days[1:].sum(1)
-    customers["daily_load"] = np.rint(demand * scale)
-    customers["min_gap"], customers["max_gap"] = min_gap, max_gap
-    customers["min_visits"] = np.maximum(instance.min_visits[1:], -(-days // max_gap))
-    most = np.minimum.reduce([instance.max_visits[1:], days // min_gap, open_days])
-    customers["max_visits"] = np.maximum(most, customers["min_visits"])
-    return table, np.zeros((0, days), bool)
+def _smallest_build(instance: Instance, own: Records) -> str:
+    types = instance.types()
+    needs = {
+        "day_rules": own["is_optional"].any()
+        or own["per_week"].any()
+        or own["impatience"].any()
+        or instance.even_spacing
+        or instance.same_weekdays
+        or instance.max_changes is not None,
+        "fleet": len(types) > 1 or objective_of(instance).per_emission > 0,
+        "order": any(kind.depot for kind in types),
+        "access": instance.access is not None,
+        "hours": instance.opens is not None or instance.rest is not None,
+        "tips": bool(instance.tips),
+        "haul": any(kind.load_emissions for kind in types),
+        "rest": instance.rest is not None,
+    }
+    needed = {name for name, is_needed in needs.items() if is_needed}
+    return next(name for name, switches in BUILDS.items() if needed <= set(switches.split()))
 
 
-def _allowed_days(instance: Instance, rules: Rules) -> Flags:
-    """Under classic rules the patterns alone bind the days."""
-    if rules != "classic":
-        return instance.allowed_days
-    assert instance.classic is not None
-    listed = (patterns.any(0) for patterns in instance.classic.patterns[1:])
-    return np.array([instance.allowed_days[0], *listed])
+def _vehicles(instance: Instance, rules: Rules) -> Records:
+    types, objective, scale = instance.types(rules), objective_of(instance), load_scale(instance)
+    table, barred = np.zeros(len(types), VEHICLE), _barred(instance)
+    families: dict[object, int] = {}
+    for number, (kind, row) in enumerate(zip(types, table, strict=True)):
+        is_limited = kind.capacity < np.inf
+        row["capacity"] = np.floor(kind.capacity * scale * (1 + SLACK)) if is_limited else 1e300
+        row["shift"] = np.inf if kind.shift is None else kind.shift * (1 + SLACK)
+        row["route_cost"] = objective.cost(kind.route_emissions, 0.0)
+        row["distance_cost"] = objective.cost(kind.emission_factor, 1.0)
+        row["haul_cost"] = objective.cost(kind.load_emissions, 0.0) / scale if is_limited else 0.0
+        row["count"] = min(NO_LIMIT if kind.count is None else kind.count, instance.customers)
+        row["number"], row["depot"] = number, kind.depot
+        row["unloads_last"] = instance.must_unload_last(kind)
+        traits = kind.depot, barred[:, number].tobytes(), bool(instance.tips) and kind.capacity
+        row["family"] = families.setdefault(traits, len(families))
+    are_kin = table["family"][:, None] == table["family"]
+    table["is_one_of_several"] = are_kin.sum(1) > 1
+    table["is_outgrown"] = (are_kin & (table["capacity"][:, None] < table["capacity"])).any(1)
+    return table
 
 
-def _neighbours(distance: Floats, distance_to: Floats) -> Integers:
-    sites = np.arange(len(distance))
-    count = min(NEIGHBOURS, len(sites) - 2)
-    nearest = np.empty((len(sites), count), np.int16)
-    for block in np.array_split(sites, len(sites) // 256 + 1):
-        apart = np.minimum(distance[block], distance_to[block])
-        apart[:, 0] = apart[np.arange(len(block)), block] = np.inf
-        # Ties go to the lower number, so that the order is the same on every processor.
-        reach = np.partition(apart, count, axis=1)[:, count]
-        for row, site in enumerate(block):
-            near = np.flatnonzero(apart[row] <= reach[row])
-            nearest[site] = near[np.argsort(apart[row, near], kind="stable")[:count]]
-    return nearest
+def _barred(instance: Instance) -> Flags:
+    if instance.access is None:
+        return np.zeros((instance.sites, len(instance.types())), bool)
+    return ~instance.access
+
+
+def _hours(instance: Instance) -> Records:
+    hours = np.zeros((instance.days, instance.sites), HOURS)
+    hours["closes"] = np.inf
+    if instance.opens is not None and instance.closes is not None:
+        hours["is_shut"] = is_shut = instance.closes.T < instance.opens.T
+        hours["opens"] = np.where(is_shut, 0.0, instance.opens.T)
+        hours["closes"] = np.where(is_shut, np.inf, instance.closes.T + CLOCK_SLACK)
+    return hours

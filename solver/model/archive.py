@@ -1,4 +1,4 @@
-"""The best plan known for each level of service. See `service` for scores, `objective` for costs."""
+"""The cheapest plan known for each score. `service` defines scores, and `objective` costs."""
 
 from collections.abc import Iterable
 from typing import NamedTuple

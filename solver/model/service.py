@@ -20,8 +20,13 @@ class Scoring(NamedTuple):
     impatience: Integers
     unit: float  # the service that one point stands for; negative for `waiting`
 
-    def service(self, score: Floats | float) -> Floats:
+    def service(self, score: Floats | Integers | float) -> Floats:
         return np.asarray(score * self.unit)
+
+    def scores_between(self, first: float, second: float) -> tuple[float, float]:
+        """The lower and the higher score of two levels of service."""
+        low, high = sorted(round(service / self.unit, 6) for service in (first, second))
+        return low, high
 
 
 def scoring_of(instance: Instance) -> Scoring:

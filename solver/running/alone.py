@@ -3,7 +3,6 @@
 import time
 
 from solver.errors import SolverError
-from solver.kernels.problem import build_problem
 from solver.model.archive import Archive
 from solver.model.batch import Batch, pack, take_fresh_slots
 from solver.running.compiling import is_compiled
@@ -36,7 +35,7 @@ class _Direct:
 
 def search_alone(ledger: Ledger) -> None:
     job, channel = ledger.job, _Direct(ledger)
-    problem = build_problem(job.instance, job.rules)
+    problem = job.problem()
     if not is_compiled(job.algorithm, problem):
         ledger.phase = "compiling"
     searcher = Searcher(problem, job.algorithm)
@@ -45,13 +44,15 @@ def search_alone(ledger: Ledger) -> None:
     ledger.set_searching(1)
     if job.time_limit is not None:
         shift = Shift(job.seed, ledger.workers, job.time_limit, ledger.elapsed, ledger.new_block())
-        plans, work, error = searcher.run(shift, pack(ledger.archive), channel)
+        plans, work, error, attempts = searcher.run(shift, pack(ledger.archive), channel)
         channel.post(plans, work)
+        ledger.attempts += attempts
         if error:
             raise SolverError(error)
     while ledger.rounds and (start := ledger.rounds.take()):
-        plans, work, error = searcher.run(start, ledger.rounds.known, channel)
+        plans, work, error, attempts = searcher.run(start, ledger.rounds.known, channel)
         channel.post(plans, work)
+        ledger.attempts += attempts
         channel.earlier += work
         if error:
             raise SolverError(error)

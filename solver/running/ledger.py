@@ -2,18 +2,21 @@
 
 import threading
 import time
+from collections import deque
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from solver.algorithms.protocol import Algorithm, Start
-from solver.kernels.problem import archive_shape
+from solver.kernels.problem import Problem, archive_shape, build_problem
 from solver.model.archive import Archive
 from solver.model.arrays import Floats
 from solver.model.batch import Batch, absorb, pack
 from solver.model.instance import Instance, Rules
-from solver.results.checkpoints import Checkpoint
+from solver.model.plan import Tour
+from solver.model.service import scoring_of
+from solver.results.checkpoints import Checkpoint, with_scores
 from solver.running.progress import Phase
 from solver.running.rounds import Rounds
 from solver.running.work import Work
@@ -21,6 +24,7 @@ from solver.running.work import Work
 # The trace samples the front at times that grow by this factor, and at least this far apart.
 TRACE_GROWTH = 1.2
 TRACE_SECONDS = 0.05
+KEPT_ATTEMPTS = 64
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,11 @@ class Job:
     starts: int | None
     cluster: str | None = None
     parallel: int = 1  # jobs that share the cores
+    focus: tuple[float, float] | None = None  # the stretch of service that gets the whole budget
+
+    def problem(self) -> Problem:
+        scores = self.focus and scoring_of(self.instance).scores_between(*self.focus)
+        return build_problem(self.instance, self.rules, scores)
 
     def new_archive(self) -> Archive:
         return Archive(*archive_shape(self.instance, self.rules))
@@ -56,13 +65,14 @@ class Ledger:
         self.processes = self.most_processes = 0
         self.pulse: int | None = None  # keeps changing while a search on Ray is in touch with it
         self.rounds: Rounds | None = None
+        self.attempts: deque[Tour] = deque(maxlen=KEPT_ATTEMPTS)  # plans that broke a limit
         self._work: dict[str, Work] = {}
         self._nodes: set[str] = set()
         self._notes: dict[str, bool] = {}
         self._seconds = origin.seconds
         self._running_since: float | None = None
-        self._trace, self._sampled = [origin.trace], origin.seconds
-        self._traced = np.full_like(self.archive.slots.distance, np.inf)
+        self._trace, self._sampled = [with_scores(origin.trace)], origin.seconds
+        self._traced = np.full_like(self.archive.slots.cost, np.inf)
         absorb(self.archive, origin.plans)
         self.sample(now=True)
         if job.time_limit is not None:  # a run may be resumed on more cores than it began on
@@ -158,11 +168,11 @@ class Ledger:
             ):
                 return
             front = self.archive.efficient_slots()
-            new = front[slots.distance[front] != self._traced[front]]
+            new = front[slots.cost[front] != self._traced[front]]
             if len(new):
-                self._traced[new], self._sampled = slots.distance[new], seconds
-                times = np.full(len(new), seconds)
-                self._trace.append(np.column_stack((times, slots.visits[new], slots.distance[new])))
+                self._traced[new], self._sampled = slots.cost[new], seconds
+                figures = slots.visits[new], slots.cost[new], slots.score[new]
+                self._trace.append(np.column_stack((np.full(len(new), seconds), *figures)))
 
     def note(self, text: str) -> None:
         with self.lock:

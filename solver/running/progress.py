@@ -25,3 +25,5 @@ class Progress:
     high: tuple[int, float] | None
     emissions_unit: str = ""
     notes: tuple[str, ...] = ()  # sentences for the user, each given once
+    service: tuple[float, float] | None = None  # at each end of the front
+    service_measure: str = "visits"  # as the runs table names it

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import platform
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from importlib import metadata
@@ -12,6 +12,8 @@ from typing import Any
 from solver.caches import writable_cache
 from solver.errors import InputError, SolverError
 from solver.model.checker import InvalidPlanError
+from solver.model.diagnosis import explain
+from solver.model.plan import Tour
 from solver.results import Result, Store
 from solver.results.checkpoints import Checkpoint, Checkpoints
 from solver.results.claims import retire_claim
@@ -64,7 +66,7 @@ class Run:
         if request.signal:
             raise Interrupted(request.signal, result if len(result.front) else None)
         if result.status != "finished":
-            raise SolverError(_complaint(result)) from watch.error
+            raise SolverError(_complaint(result, list(self.ledger.attempts))) from watch.error
         return result
 
     def _conclude(self, watch: Watch, status: Status, error: str | None) -> Result:
@@ -138,12 +140,11 @@ class Run:
         }
 
 
-def _complaint(result: Result) -> str:
+def _complaint(result: Result, attempts: Sequence[Tour]) -> str:
     if result.status == "no_plan":
-        budget = "starts" if result.run["starts"] else "time_limit"
         return (
-            f"The search found no feasible plan for {result.instance.name}, so no front is stored. "
-            f"Raise {budget}, or loosen the fleet, the shift or the customers' rules."
+            f"The search found no feasible plan for {result.instance.name}, so no front is stored.\n"
+            + explain(result.instance, result.rules, attempts)
         )
     kept = f" The front so far is stored as run {result.run_id}." if len(result.front) else ""
     return f"The run failed: {result.run['error']}.{kept}"

@@ -14,6 +14,7 @@ from solver.errors import SolverError
 from solver.kernels.problem import Problem, new_archive
 from solver.model.archive import Archive
 from solver.model.batch import Batch, absorb, pack
+from solver.model.plan import Tour
 from solver.running.compiling import prepare
 from solver.running.work import Work
 
@@ -45,6 +46,7 @@ class Outcome(NamedTuple):
     plans: Batch  # those found here that the archive still holds
     work: Work
     error: str | None
+    attempts: list[Tour]  # if no plan was found, some that break a limit
 
 
 class Channel(Protocol):
@@ -80,10 +82,11 @@ class Searcher:
             error = describe(failure)
         work.seconds = time.perf_counter() - began
         work.cpu_seconds = time.process_time() - cpu_began
+        attempts = [] if archive.slots.length[-1] else list(getattr(self._search, "attempts", ()))
         if isinstance(task, Shift):
-            return Outcome(channel.found(archive), work, error)
+            return Outcome(channel.found(archive), work, error, attempts)
         changed = (archive.slots.score != before[0]) | (archive.slots.cost != before[1])
-        return Outcome(pack(archive, np.flatnonzero(changed)), work, error)
+        return Outcome(pack(archive, np.flatnonzero(changed)), work, error, attempts)
 
     def _shift(self, shift: Shift, work: Work) -> Iterator[None]:
         origin = time.perf_counter() - shift.used

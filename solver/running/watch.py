@@ -6,8 +6,11 @@ import time
 from collections.abc import Callable
 
 from solver.errors import SolverError
+from solver.model.objective import objective_of
+from solver.model.service import scoring_of
 from solver.results.checkpoints import Checkpoints
 from solver.results.folder import StorageError
+from solver.results.result import service_measure
 from solver.running.ledger import Ledger
 from solver.running.progress import Progress
 from solver.running.searcher import describe
@@ -32,6 +35,8 @@ class Watch:
     ) -> None:
         self._ledger, self._run_id, self._progress = ledger, run_id, progress
         self._checkpoints, self._interval = checkpoints, checkpoint_seconds
+        self._objective = objective_of(ledger.job.instance)
+        self._scoring = scoring_of(ledger.job.instance)
         self.error: Exception | None = None
         self.finished = False
 
@@ -89,13 +94,10 @@ class Watch:
         ledger, job = self._ledger, self._ledger.job
         with ledger.lock:
             front, slots, work = ledger.archive.efficient_slots(), ledger.archive.slots, ledger.work
-            ends = [
-                (
-                    int(slots.visits[slot]),
-                    float(slots.distance[slot]) * job.instance.emission_factor,
-                )
-                for slot in (*front[:1], *front[-1:])
-            ]
+            chosen = [*front[:1], *front[-1:]]
+            emissions = self._objective.emissions(slots.cost[chosen], job.instance)
+            ends = list(zip(slots.visits[chosen].tolist(), emissions.tolist(), strict=True))
+            service = self._scoring.service(slots.score[chosen]).tolist()
         progress = Progress(
             run_id=self._run_id,
             instance=job.instance.name,
@@ -111,6 +113,8 @@ class Watch:
             high=ends[-1] if ends else None,
             emissions_unit=job.instance.units.emissions,
             notes=ledger.take_notes(),
+            service=(service[0], service[1]) if service else None,
+            service_measure=service_measure(job.instance),
         )
         self._progress(progress)
 

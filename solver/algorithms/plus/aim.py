@@ -11,16 +11,17 @@ from solver.model.plan import Tour
 
 @dataclass(frozen=True)
 class Aim:
-    """Minimise distance - price * visits + pull * (visits - target) ** 2."""
+    """Minimise cost - price * score + pull * (score - target) ** 2."""
 
     price: float = 0.0
     pull: float = 0.0
     target: float = 0.0
+    holds: bool = False  # whether the price moves until the plan has the target's score
 
     def best(self, slots: Slots) -> Tour:
         """The archive's best plan by this measure; an empty tour if it has none."""
-        value = slots.distance - self.price * slots.visits
-        return tour_in(slots, int(np.argmin(value + self.pull * (slots.visits - self.target) ** 2)))
+        away = slots.score - self.target
+        return tour_in(slots, int(np.argmin(slots.cost + away * (self.pull * away - self.price))))
 
 
 def tour_in(slots: Slots, slot: int) -> Tour:
@@ -28,36 +29,56 @@ def tour_in(slots: Slots, slot: int) -> Tour:
 
 
 class Curve:
-    """The archive's front, as distance against visits."""
+    """The archive's front, as cost against score.
+
+    Distances along it are measured in visits, since a score may change fast at one end and hardly
+    at the other.
+    """
 
     def __init__(self, archive: Archive) -> None:
         efficient = archive.efficient_slots()
+        self.score, self.cost = archive.slots.score[efficient], archive.slots.cost[efficient]
         self.visits = archive.slots.visits[efficient]
-        self.distance = archive.slots.distance[efficient]
+        if not np.array_equal(self.visits, self.score):
+            self.visits = np.maximum.accumulate(self.visits) + np.linspace(0, 1, len(efficient))
 
-    def slope(self, visits: float, width: float) -> float:
-        """What a visit costs near a count, over a share of the front; 0 if the front is a point."""
-        if len(self.visits) < 2:
+    def score_at(self, visits: float) -> float:
+        return float(np.interp(visits, self.visits, self.score))
+
+    def slope(self, score: float, width: float) -> float:
+        """What a point costs near a score, over a share of the front; 0 if the front is a point."""
+        if len(self.score) < 2:
             return 0.0
-        low, high = self.visits[[0, -1]]
-        reach, middle = max(1.0, width * (high - low)), min(max(visits, low), high)
-        ends = max(low, middle - reach), min(high, middle + reach)
-        cheaper, dearer = np.interp(ends, self.visits, self.distance)
+        ends = self._around(score, width)[1]
+        cheaper, dearer = np.interp(ends, self.score, self.cost)
         return float((dearer - cheaper) / (ends[1] - ends[0]))
 
+    def grain(self, score: float) -> float:
+        """What a visit adds to the score there; 0 if the front is a point."""
+        if len(self.score) < 2:
+            return 0.0
+        visits, scores = self._around(score, 0.05)
+        return float((scores[1] - scores[0]) / (visits[1] - visits[0]))
+
     def bump(self, random: np.random.Generator) -> float:
-        """A count drawn by how far the front lies above its convex hull, where it may be poor."""
-        counts = np.linspace(self.visits[0], self.visits[-1], 48)
-        distance = self.distance[np.searchsorted(self.visits, counts)]
-        excess = np.maximum(1 - _hull(distance) / (distance + 1e-300), 0) + 1e-9
-        weight = excess * np.linspace(2, 1, len(counts))
-        return float(random.choice(counts, p=weight / weight.sum()))
+        """A score drawn by how far the front lies above its convex hull, where it may be poor."""
+        scores = np.interp(np.linspace(*self.visits[[0, -1]], 48), self.visits, self.score)
+        cost = self.cost[np.searchsorted(self.score, scores).clip(max=len(self.cost) - 1)]
+        excess = np.maximum(1 - _hull(scores, cost) / (cost + 1e-300), 0) + 1e-9
+        weight = excess * np.linspace(2, 1, len(scores))
+        return float(random.choice(scores, p=weight / weight.sum()))
+
+    def _around(self, score: float, width: float) -> tuple[tuple[float, float], Floats]:
+        """The visits and the scores at the two ends of a stretch."""
+        low, high = self.visits[0], self.visits[-1]
+        reach, middle = max(1.0, width * (high - low)), np.interp(score, self.score, self.visits)
+        ends = max(low, middle - reach), min(high, middle + reach)
+        return ends, np.interp(ends, self.visits, self.score)
 
 
-def _hull(values: Floats) -> Floats:
-    """The lower convex hull of evenly spaced values: at each, the lowest chord that spans it."""
+def _hull(places: Floats, values: Floats) -> Floats:
+    """The lower convex hull: at each place, the lowest chord that spans it."""
     left, at, right = np.ix_(*[np.arange(len(values))] * 3)
-    chords = values[left] + (values[right] - values[left]) * (at - left) / np.maximum(
-        right - left, 1
-    )
+    share = (places[at] - places[left]) / np.maximum(places[right] - places[left], 1e-9)
+    chords = values[left] + (values[right] - values[left]) * share
     return np.asarray(chords.min((0, 2), where=(left <= at) & (at <= right), initial=np.inf))

@@ -8,6 +8,10 @@ STEPS_A_SECOND = 100_000
 class Budget:
     """The run's clock or, without one, a clock that only steps move, which is reproducible."""
 
+    SHORTEST = 0.002  # seconds of a search
+    USABLE = 0.9  # of the time left, so that a search's sweeps too end in time
+    DEEPEST = 4  # processes whose time adds to the length of each search
+
     def __init__(self, start: Start, steps_a_start: int) -> None:
         self._clock, self.is_timed, self.steps = start.clock, start.clock is not None, 0
         if start.clock is not None:
@@ -21,7 +25,7 @@ class Budget:
             self._run = self._end * -(-(start.starts or 1) // start.workers)
         self.processes = processes
         # More processes go deeper as well as wider, but each still has time for several searches.
-        self._total = self._run * min(processes, 4)
+        self._total = self._run * min(processes, self.DEEPEST)
 
     def elapsed(self) -> float:
         return self._clock.elapsed() if self._clock else self.steps / STEPS_A_SECOND
@@ -36,5 +40,5 @@ class Budget:
         return seconds / self._total
 
     def seconds(self, share: float) -> float:
-        """A share of the run, cut short so that its sweeps too end in time."""
-        return max(min(share * self._total, 0.9 * self.left()), 0.002)
+        """A share of the run, cut short where the run ends."""
+        return max(min(share * self._total, self.USABLE * self.left()), self.SHORTEST)

@@ -3,7 +3,14 @@
 docs/search.md explains them, and benchmarks/ablation.py switches parts off through them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
+
+from solver.kernels.plus.segment import Excess
+
+
+def _values(**values: float) -> Any:
+    return field(default_factory=values.copy)
 
 
 @dataclass(frozen=True)
@@ -17,6 +24,20 @@ class Tuning:
     bump_share: float = 0.7
     refining_share: float = 0.12
     refining_end: float = 0.2  # the last part of a run, which does nothing else
+    single_end: float = 0.15  # the same for one plan, which then gets short anneals
+    fitting_share: float = 0.05  # of the budget, for each try while no plan is feasible
+    sweep_share: float = 0.1  # of the budget, at most
+    low_bias: float = 1.3  # plans with few visits are the hardest to pack, so aims lean low
+    starved_urge: int = 4  # the factor on the share of a search that is short of time
+    top_fading: float = 0.85  # the factor on the top's share, each time that it has not improved
+    least_top_patience: float = 0.25
+    # The first searches: their shares of the budget, and their heat.
+    opening_top: tuple[float, float] = (0.02, 0.15)
+    opening_low: tuple[float, float] = (0.03, 0.2)
+    brief_opening: float = 0.01
+    glance: float = 1 / 8  # the part of that for the end that another worker takes in earnest
+    opening_top_heat: float = 4.0
+    opening_heat: float = 1.5
     # Ranges, drawn on a log scale: a search's share of the budget, and its first temperature
     # in mean legs.
     length: tuple[float, float] = (0.002, 0.025)
@@ -25,22 +46,45 @@ class Tuning:
     top_heat: tuple[float, float] = (0.3, 6.0)
     refining_heat: tuple[float, float] = (0.03, 0.12)
     refining_steps: tuple[float, float] = (5, 25)  # for each customer
+    price_noise: tuple[float, float] = (0.85, 1.18)
+    top_price: tuple[float, float] = (0.2, 4.0)  # in trips to the furthest customer
+    whole_top_heat: float = 0.25  # the factor where the top is not one day
+    # Shares of the front: over which its slope is taken, and at which the pull equals the price.
+    slope_width: tuple[float, float] = (0.03, 0.12)
     pull_width: tuple[float, float] = (0.02, 0.4)
+    refining_width: float = 0.05
+    held_width: float = 0.03
     cold: float = 0.05
     # Steps of the budget's clock, for each visit of the plan.
     fewest_steps: float = 20  # with fewer, only a region is annealed
     opening_steps: float = 125
     single_steps: float = 900
-    # Shares of the steps, and the mean number of customers that they take out.
-    reorder_share: float = 0.35
+    # Fields of the kernels' CONTROL: shares of the steps, the mean number of customers that they
+    # take out, and how a route's penalties change each time that it is looked at.
+    mix: dict[str, float] = _values(  # noqa: RUF009
+        reorder_share=0.35,
+        reconnect_share=0.3,
+        retype_share=0.1,
+        retip_share=0.1,
+        window_share=0.5,
+        horizon_share=0.15,
+        bias_share=0.3,
+        chase_share=0.25,
+        reorder_size=8,
+        replan_size=5,
+        near_stops=8,
+        rise=1.12,
+        decay=0.983,
+    )
+    gentle_mix: dict[str, float] = _values(  # noqa: RUF009
+        reorder_share=0.2, bias_share=0.1, reorder_size=6, replan_size=3
+    )
+    sweep_mix: dict[str, float] = _values(  # noqa: RUF009
+        reorder_share=0.5, window_share=0.6, chase_share=0.5, replan_size=2, rise=1.3, decay=0.98
+    )
     classic_reorder_share: float = 0.55  # there, every other step reopens all days
-    reconnect_share: float = 0.3
-    window_share: float = 0.5
-    bias_share: float = 0.3
-    chase_share: float = 0.25
-    reorder_size: int = 8
-    replan_size: int = 5
-    rise: float = 1.12  # of a route's penalties, each time that it is found breaking a limit
-    polish: int = 16  # steps after each move of a sweep
+    timed_near_stops: int = 16  # where customers have hours, most near stops are of no use
+    penalties: Excess = Excess(load=1.0, overtime=2.0, lateness=2.0, barred=2.0)  # noqa: RUF009
+    polish: tuple[int, int] = (2, 16)  # steps after each move of a sweep
     sweeps: bool = True
     top_as_one_day: bool = True

@@ -1,42 +1,58 @@
-"""Making a whole plan from nothing, or from the first days of a longer one."""
+"""Making a whole plan from nothing, or from one that breaks some customers' rules."""
 
-from solver.kernels.jit import inline, kernel
-from solver.kernels.plus.calendar import replan
+from solver.kernels.jit import helper, inline, whole
+from solver.kernels.plus.calendar import legal_counts, replan
+from solver.kernels.plus.journal import begin_step, measure_edited, take
+from solver.kernels.plus.routes import reprice
+from solver.kernels.plus.state import ABSENT, State
 from solver.kernels.plus.workspace import Workspace
 from solver.kernels.problem import Problem
-from solver.kernels.published.state import ABSENT, State, days_since_visit, remove_stop, set_gap
 from solver.model.arrays import Integers
 
 
-@kernel
-def complete(problem: Problem, state: State, work: Workspace, customers: Integers) -> bool:
+@helper
+def complete(
+    problem: Problem, state: State, work: Workspace, customers: Integers, is_new: bool
+) -> bool:
     """Plan those of the customers whose days are missing or illegal. False if one has none."""
-    control = work.control[0]
-    for day in range(problem.days):
-        work.open_days[day] = True
+    reprice(problem, state)
+    price = work.control[0].price
     for customer in customers:
-        control.journal_length = 0
-        if not _settle(problem, state, customer):
-            for day in range(problem.days):
-                if state.stops[day, customer].route != ABSENT:
-                    remove_stop(problem, state, day, customer)
-            if not replan(problem, state, work, customer, control.visit_price):
+        is_left_out = problem.customers[customer].is_optional and state.visit_count[customer] == 0
+        if is_new or not (is_left_out or _has_legal_days(problem, state, customer)):
+            begin_step(state, work)
+            former, counts = state.visit_count[customer], legal_counts(problem, customer)
+            former = counts.most if former == 0 and price > 0 else former
+            take_everywhere(problem, state, work, customer)
+            if not replan(problem, state, work, customer, price, counts, former):
                 return False
     return True
 
 
-@inline
-def _settle(problem: Problem, state: State, customer: int) -> bool:
-    """Give a customer's visits their true gaps, and say whether its days are legal."""
-    limits = problem.customers[customer]
-    legal = limits.min_visits <= state.visit_count[customer] <= limits.max_visits
+@helper
+def take_everywhere(problem: Problem, state: State, work: Workspace, customer: int) -> None:
+    """Drop all of a customer's visits, and open every day."""
     for day in range(problem.days):
-        if legal and state.stops[day, customer].route != ABSENT:
-            gap = days_since_visit(problem, state, day, customer)
-            legal = limits.min_gap <= gap <= limits.max_gap and problem.allowed[customer, day]
-            set_gap(problem, state, day, customer, gap)
+        work.open_days[day] = True
+        if state.stops[day, customer].route != ABSENT:
+            take(problem, state, work, day, customer)
+    measure_edited(problem, state, work)
+
+
+@inline
+def _has_legal_days(problem: Problem, state: State, customer: int) -> bool:
+    limits, visits = problem.customers[customer], state.visit_count[customer]
     if limits.pattern_count > 0:
         return _has_listed_pattern(problem, state, customer)
+    legal, squares, number = limits.min_visits <= visits <= limits.max_visits, 0, 0
+    for day in range(problem.days):
+        stop = state.stops[day, customer]
+        if stop.route != ABSENT:
+            legal &= limits.min_gap <= stop.gap <= limits.max_gap and problem.allowed[customer, day]
+            legal &= limits.per_week == 0 or number // limits.per_week == day // 7
+            squares, number = squares + whole(stop.gap) ** 2, number + 1
+    if problem.has_day_rules and limits.spacing >= 0:
+        legal &= squares == problem.least_squares[limits.spacing, visits]
     return bool(legal)
 
 

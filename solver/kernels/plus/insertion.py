@@ -1,109 +1,242 @@
 """Where a customer could go on one day, and at what price."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from solver.kernels.jit import inline
-from solver.kernels.plus.workspace import Workspace
-from solver.kernels.problem import CAPACITY, Problem
-from solver.kernels.published.pricing import added_time, has_shift, overload, overtime
-from solver.kernels.published.state import ABSENT, State, spare_route
+from solver.kernels.jit import helper, inline, whole
+from solver.kernels.plus.candidates import list_candidates
+from solver.kernels.plus.ends import then_tip, tip_then
+from solver.kernels.plus.routes import cut_between, quote
+from solver.kernels.plus.segment import at_customer, at_depot, last_load, load_slope, merge
+from solver.kernels.plus.state import (
+    ABSENT,
+    NO_TIP,
+    State,
+    entry_site,
+    following,
+    is_available,
+    spare_route,
+    vehicle_of,
+)
+from solver.kernels.plus.tips import tip_between
+from solver.kernels.plus.vehicles import larger_vehicle
+from solver.kernels.plus.workspace import MAX_PLACES, Workspace
+from solver.kernels.problem import Problem
 from solver.kernels.random import below
+from solver.model.arrays import Record, Records
 
-NEAR_STOPS = 8
-# Of a day with many routes only a few are tried at the depot: nearly all lead elsewhere.
-MANY_ROUTES, SAMPLED_ROUTES = 16, 3
 BLINK = 64  # one place in so many is overlooked, which varies an otherwise greedy insertion
+MOST_NEW_ROUTES = 12  # vehicle types tried for a new route
 
 
-@inline
-def list_places(problem: Problem, state: State, work: Workspace, day: int, customer: int) -> int:
-    """Fill `work.places` with spots beside near stops, at the depot and on a new route."""
-    stops, places = state.stops[day], work.places
-    outward, inward = problem.distance[customer], problem.distance_to[customer]
-    count = _near_stops(problem, state, work, day, customer)
+class Visit(NamedTuple):
+    """A visit that seeks a place. Its load lies in a range, since its gap may still be open."""
+
+    day: int
+    customer: int
+    lightest: float
+    heaviest: float
+
+
+class Spot(NamedTuple):
+    """A place before it is priced."""
+
+    route: int
+    before: int
+    vehicle: int
+    tip_before: int
+    tip_after: int
+
+
+class Found(NamedTuple):
+    """The places listed so far, and the least that the heaviest load costs at any."""
+
+    places: int
+    bound: float
+
+
+@helper
+def list_places(
+    problem: Problem, state: State, work: Workspace, visit: Visit, places: Records
+) -> int:
+    """Fill `places` with spots beside near stops, at the depot and on a new route."""
+    if not problem.has_fleet and not problem.is_timed:
+        return _list_by_distance(problem, state, work, visit, places)
+    count = list_candidates(problem, state, work, visit.day, visit.customer, work.candidates)
+    found = _add_new_routes(problem, state, work, visit, places)
+    overlooked = below(work.generator, max(BLINK, count)) if count > 1 else -1
     for index in range(count):
-        site = np.uint64(work.near[index])
-        stop = stops[site]
-        behind = inward[site] + outward[np.uint32(stop.after)] - stop.leg_out
-        ahead = inward[np.uint32(stop.before)] + outward[site] - stop.leg_in
-        place = places[index]
-        place.cost, place.route = min(behind, ahead), stop.route
-        place.before = np.int32(site) if behind < ahead else stop.before
-
-    used = state.route_count[day]
-    rank = below(work.generator, used) if used > MANY_ROUTES else 0
-    for _ in range(SAMPLED_ROUTES if used > MANY_ROUTES else used):
-        place = places[count]
-        place.route = state.roster[day, rank]
-        route = state.routes[day, place.route]
-        first, last = np.uint32(route.first), np.uint32(route.last)
-        ahead = inward[0] + outward[first] - stops[first].leg_in
-        behind = inward[last] + outward[0] - stops[last].leg_out
-        place.cost = min(behind, ahead)
-        place.before = last if behind < ahead else np.uint32(0)
-        count += 1
-        rank = rank + 1 if rank + 1 < used else 0
-
-    if spare_route(state, day) != ABSENT:
-        place = places[count]
-        place.cost, place.route, place.before = inward[0] + outward[0], spare_route(state, day), 0
-        count += 1
-    overlooked = below(work.generator, BLINK)
-    if overlooked < count and count > 1:
-        count -= 1
-        places[overlooked] = places[count]
-    _add_route_limits(problem, state, work, day, customer, count)
-    return count
+        candidate = work.candidates[index]
+        route = state.routes[visit.day, candidate.route]
+        least = candidate.cost * vehicle_of(problem, route).distance_cost
+        if least < found.bound and index != overlooked:
+            found = _add_ways(problem, state, work, visit, candidate, places, found)
+    return found.places
 
 
 @inline
-def _near_stops(problem: Problem, state: State, work: Workspace, day: int, customer: int) -> int:
-    stops, count = state.stops[day], 0
-    for site in problem.neighbours[customer]:
-        # Without a branch on presence, which no processor could predict.
-        work.near[np.uint64(count)] = site
-        count += stops[np.uint16(site)].route != ABSENT
-        if count == NEAR_STOPS:
-            break
-    return count
-
-
-@inline
-def _add_route_limits(
-    problem: Problem, state: State, work: Workspace, day: int, customer: int, count: int
-) -> None:
-    routes, strictness = state.routes[day], work.strictness[day]
-    load_penalty = work.control[0].load_penalty
-    for index in range(count):
-        place = work.places[index]
-        place.room = max(CAPACITY - routes[np.uint32(place.route)].load, 0)
-        place.penalty = load_penalty * strictness[np.uint32(place.route)]
-    if has_shift(problem):
-        for index in range(count):
-            place = work.places[index]
-            route = routes[place.route]
-            after = route.first if place.before == 0 else state.stops[day, place.before].after
-            longer = route.duration + added_time(problem, place.before, customer, after)
-            late = overtime(problem, longer) - overtime(problem, route.duration)
-            place.cost += work.control[0].time_penalty * strictness[place.route] * late
-
-
-@inline
-def cheapest_place(work: Workspace, count: int, load: float) -> tuple[int, float]:
+def cheapest_place(places: Records, count: int, load: float) -> tuple[int, float]:
     """The best of the listed places for this load, and its price with penalties."""
     best, best_cost = 0, np.inf
     for index in range(count):
-        place = work.places[index]
-        cost = place.cost + place.penalty * max(load - place.room, 0.0)
+        place = places[index]
+        cost = place.cost + place.slope * load + place.penalty * max(load - place.room, 0.0)
         best = index if cost < best_cost else best
         best_cost = min(cost, best_cost)
     return best, best_cost
 
 
 @inline
-def load_change_price(state: State, work: Workspace, day: int, customer: int, change: int) -> float:
-    """The price of a change in the load of the route that makes this visit."""
-    route = state.stops[day, customer].route
-    load = state.routes[day, route].load
-    price: float = work.control[0].load_penalty * work.strictness[day, route]
-    return price * (overload(load + change) - overload(load))
+def _list_by_distance(
+    problem: Problem, state: State, work: Workspace, visit: Visit, places: Records
+) -> int:
+    """Where only the load can break a limit, a place costs its detour, and needs no segments."""
+    day, customer = visit.day, visit.customer
+    count = list_candidates(problem, state, work, day, customer, places)
+    if spare_route(state, day) != ABSENT:
+        place = places[count]
+        place.cost = problem.distance_to[customer, 0] + problem.distance[customer, 0]
+        place.route, place.before = spare_route(state, day), 0
+        count += 1
+    overlooked = below(work.generator, BLINK)
+    if overlooked < count and count > 1:
+        count -= 1
+        places[overlooked] = places[count]
+    routes, capacity = state.routes[day], problem.vehicles[0].capacity
+    penalty = state.prices[0].excess[0]
+    for index in range(count):
+        place = places[index]
+        route = routes[place.route]
+        place.room, place.penalty = max(capacity - route.load, 0.0), penalty * route.strictness
+    return count
+
+
+@inline
+def _add_new_routes(
+    problem: Problem, state: State, work: Workspace, visit: Visit, places: Records
+) -> Found:
+    found, route, types = Found(0, np.inf), spare_route(state, visit.day), len(problem.vehicles)
+    kind = below(work.generator, types) if types > MOST_NEW_ROUTES else 0
+    for _ in range(types if route != ABSENT else 0):
+        vehicle, tip = problem.vehicles[kind], NO_TIP
+        least = problem.distance_to[visit.customer, vehicle.depot]
+        least += problem.distance[visit.customer, vehicle.depot]
+        least = vehicle.route_cost + vehicle.distance_cost * least
+        if least < found.bound and is_available(problem, state, visit.day, kind):
+            if problem.has_tips and vehicle.unloads_last:
+                ends = visit.customer, whole(vehicle.depot)
+                tip = tip_between(problem, work, vehicle, visit.day, ends, NO_TIP)
+            spot = Spot(route, whole(0), kind, whole(NO_TIP), tip)
+            found = _add(problem, state, visit, spot, places, found)
+            if found.places == MOST_NEW_ROUTES:
+                break
+        kind = kind + 1 if kind + 1 < types else 0
+    return found
+
+
+@inline
+def _add_ways(
+    problem: Problem,
+    state: State,
+    work: Workspace,
+    visit: Visit,
+    candidate: Record,
+    places: Records,
+    found: Found,
+) -> Found:
+    """Add the ways of putting a visit into one leg: as it is, by a tip, or on a larger vehicle."""
+    route = state.routes[visit.day, candidate.route]
+    vehicle, none = vehicle_of(problem, route), whole(NO_TIP)
+    spot = Spot(whole(candidate.route), whole(candidate.before), whole(route.vehicle), none, none)
+    least, prices = candidate.cost * vehicle.distance_cost, state.prices[0].excess
+    if problem.has_access and problem.barred[visit.customer, route.vehicle]:
+        least += prices[3] * route.strictness
+    if problem.has_tips and len(problem.tips) > 1:
+        if least < found.bound:
+            return _add_by_tips(problem, state, work, visit, spot, places, found)
+        return found
+    room = max(vehicle.capacity - route.load, 0.0)
+    if least + prices[0] * route.strictness * max(visit.lightest - room, 0.0) < found.bound:
+        found = _add(problem, state, visit, spot, places, found)
+    if problem.has_fleet and visit.heaviest > room:
+        larger, extra = larger_vehicle(problem, state, visit.day, route, visit.heaviest)
+        if least + extra - route.penalty < found.bound:
+            spot = Spot(spot.route, spot.before, larger, none, none)
+            found = _add(problem, state, visit, spot, places, found)
+    return found
+
+
+@inline
+def _add_by_tips(
+    problem: Problem,
+    state: State,
+    work: Workspace,
+    visit: Visit,
+    spot: Spot,
+    places: Records,
+    found: Found,
+) -> Found:
+    """On a leg with a tip the visit goes on either side. A full trip may be cut on either side."""
+    day, customer, none = visit.day, visit.customer, whole(NO_TIP)
+    route, held = state.routes[day, spot.route], whole(state.stops[day, spot.before].tip)
+    if held == NO_TIP:
+        count, bound = found
+        found = _add(problem, state, visit, spot, places, found)
+        if found.places == count or places[count].room >= visit.heaviest:
+            return found
+    vehicle, after = vehicle_of(problem, route), following(state, day, route, spot.before)
+    origin, end = entry_site(problem, route, spot.before), entry_site(problem, route, after)
+    leg = _leg_by(problem, origin, held, end)
+    later = tip_between(problem, work, vehicle, day, (customer, end), held)
+    detour = problem.distance_to[customer, origin] + _leg_by(problem, customer, later, end) - leg
+    if detour * vehicle.distance_cost - route.penalty < found.bound:
+        way = Spot(spot.route, spot.before, spot.vehicle, none, later)
+        found = _add(problem, state, visit, way, places, found)
+    if spot.before != 0:
+        earlier = tip_between(problem, work, vehicle, day, (origin, customer), held)
+        later = later if after == 0 and vehicle.unloads_last else none
+        detour = _leg_by(problem, origin, earlier, customer) + _leg_by(
+            problem, customer, later, end
+        )
+        if (detour - leg) * vehicle.distance_cost - route.penalty < found.bound:
+            way = Spot(spot.route, spot.before, spot.vehicle, earlier, later)
+            found = _add(problem, state, visit, way, places, found)
+    return found
+
+
+@inline
+def _leg_by(problem: Problem, origin: int, tip: int, destination: int) -> float:
+    if tip == NO_TIP:
+        return float(problem.distance[origin, destination])
+    site = problem.tips[tip]
+    return float(problem.distance_to[site, origin] + problem.distance[site, destination])
+
+
+@helper
+def _add(
+    problem: Problem, state: State, visit: Visit, spot: Spot, places: Records, found: Found
+) -> Found:
+    """Price a spot by joining its segments, and list it unless another is better for any load."""
+    day, customer, vehicle = visit.day, visit.customer, problem.vehicles[spot.vehicle]
+    route = state.routes[day, spot.route]
+    if route.size == 0:
+        head = tail = at_depot(problem, vehicle, day)
+    else:
+        after = following(state, day, route, spot.before)
+        head, tail = cut_between(problem, state, day, route, spot.before, after)
+    head = then_tip(problem, vehicle, day, head, spot.tip_before)
+    tail = tip_then(problem, vehicle, day, spot.tip_after, tail)
+    call = at_customer(problem, vehicle, day, customer, 0.0)
+    head = merge(problem, vehicle, head, problem.distance_to[customer, head.last], call)
+    leg = problem.distance[customer, tail.first]
+    cost = quote(problem, state, day, route, vehicle, merge(problem, vehicle, head, leg, tail))
+    if not cost < found.bound or found.places == MAX_PLACES:
+        return found
+    place = places[found.places]
+    place.route, place.before, place.vehicle, place.tip_before, place.tip_after = spot
+    place.cost, place.slope = cost, load_slope(problem, vehicle, head, leg, tail)
+    place.room = max(vehicle.capacity - last_load(problem, head) - tail.load, 0.0)
+    place.penalty = state.prices[0].excess[0] * route.strictness
+    cost += place.slope * visit.heaviest + place.penalty * max(visit.heaviest - place.room, 0.0)
+    return Found(found.places + 1, min(cost, found.bound))

@@ -1,32 +1,55 @@
-"""Changes to the plan that can be taken back, with a running sum of their penalties."""
+"""The changes that a step makes, noted so that they can be taken back.
 
-from solver.kernels.jit import inline, whole
+Where order does not matter each change prices its route at once. Otherwise routes go stale until
+`measure_edited` is called.
+"""
+
+from solver.kernels.jit import helper, inline, whole
+from solver.kernels.plus.links import link, set_gap, set_tip, set_vehicle, unlink
+from solver.kernels.plus.routes import bare, cut_between, measure, remainder, settle
+from solver.kernels.plus.segment import at_customer, merge, stretch
+from solver.kernels.plus.state import (
+    NO_TIP,
+    State,
+    entry_site,
+    exit_site,
+    following,
+    leg_between,
+    vehicle_of,
+    visit_load,
+)
 from solver.kernels.plus.workspace import Workspace
 from solver.kernels.problem import Problem
-from solver.kernels.published.pricing import overload, overtime
-from solver.kernels.published.state import State, insert_stop, remove_stop, set_gap
+from solver.model.arrays import Record
 
-PUT, TAKEN, REGAPPED = whole(0), whole(1), whole(2)
+PUT, TAKEN, REGAPPED, RETIPPED, RETYPED = range(5)
 
 
 @inline
-def _penalty(problem: Problem, state: State, work: Workspace, day: int, route: int) -> float:
+def begin_step(state: State, work: Workspace) -> None:
+    control = work.control[0]
+    control.journal_length = control.pending_count = control.edited_count = 0
+    control.step += 1
+    work.earlier_totals[0] = state.totals[0]
+
+
+@inline
+def _note(state: State, work: Workspace, kind: int, day: int, route: int) -> Record:
+    """Open an entry of the journal, and keep a copy of the route if this is its first edit."""
     control, record = work.control[0], state.routes[day, route]
-    plain = control.load_penalty * overload(record.load)
-    plain += control.time_penalty * overtime(problem, record.duration)
-    return float(work.strictness[day, route] * plain)
-
-
-@inline
-def _note(state: State, work: Workspace, kind: int, day: int, customer: int) -> None:
-    control, stop = work.control[0], state.stops[day, customer]
+    if record.step != control.step:
+        work.earlier_routes[control.edited_count] = record
+        edited = work.edited[control.edited_count]
+        edited.day, edited.route = day, route
+        record.step = control.step
+        control.edited_count += 1
     change = work.journal[control.journal_length]
     control.journal_length += 1
-    change.kind, change.day, change.customer = kind, day, customer
-    change.route, change.before, change.gap = stop.route, stop.before, stop.gap
+    change.kind, change.day, change.route = kind, day, route
+    return change
 
 
-@inline
+@helper
 def put(
     problem: Problem,
     state: State,
@@ -37,42 +60,139 @@ def put(
     before: int,
     gap: int,
 ) -> None:
-    old = _penalty(problem, state, work, day, route)
-    insert_stop(problem, state, day, customer, route, before, gap)
-    work.control[0].penalty_change += _penalty(problem, state, work, day, route) - old
-    _note(state, work, PUT, day, customer)
+    """Add a visit after the stop `before`, and after that stop's tip."""
+    change, record = _note(state, work, PUT, day, route), state.routes[day, route]
+    after = following(state, day, record, before)
+    change.customer, change.leg_in = customer, leg_between(state, day, before, after)
+    leg_in = problem.distance_to[customer, exit_site(problem, state, day, record, before)]
+    leg_out = problem.distance[customer, entry_site(problem, record, after)]
+    if not problem.has_order:
+        vehicle = vehicle_of(problem, record)
+        head, tail = cut_between(problem, state, day, record, before, after)
+        visit = at_customer(problem, vehicle, day, customer, visit_load(problem, customer, gap))
+        longer = merge(
+            problem, vehicle, merge(problem, vehicle, head, leg_in, visit), leg_out, tail
+        )
+    link(problem, state, day, customer, (route, before, after), gap, (leg_in, leg_out))
+    if not problem.has_order:
+        settle(problem, state, day, record, longer)
 
 
 @inline
+def put_at(
+    problem: Problem,
+    state: State,
+    work: Workspace,
+    day: int,
+    customer: int,
+    place: Record,
+    gap: int,
+) -> None:
+    """Add a visit at a place that `list_places` has quoted, with its vehicle type and tips."""
+    if problem.has_fleet:
+        retype(problem, state, work, day, place.route, place.vehicle)
+    if problem.has_tips and place.before != 0:
+        retip(problem, state, work, day, place.before, place.tip_before)
+    put(problem, state, work, day, customer, place.route, place.before, gap)
+    if problem.has_tips:
+        retip(problem, state, work, day, customer, place.tip_after)
+
+
+@helper
 def take(problem: Problem, state: State, work: Workspace, day: int, customer: int) -> None:
-    _note(state, work, TAKEN, day, customer)
-    route = state.stops[day, customer].route
-    old = _penalty(problem, state, work, day, route)
-    remove_stop(problem, state, day, customer)
-    work.control[0].penalty_change += _penalty(problem, state, work, day, route) - old
+    """Drop a visit. Its tip passes to the stop before, if that has none."""
+    stop = state.stops[day, customer]
+    before, after, record = whole(stop.before), whole(stop.after), state.routes[day, stop.route]
+    if problem.has_tips and stop.tip != NO_TIP:
+        if before != 0 and state.stops[day, before].tip == NO_TIP:
+            retip(problem, state, work, day, before, stop.tip)
+        retip(problem, state, work, day, customer, NO_TIP)
+    change = _note(state, work, TAKEN, day, stop.route)
+    change.customer, change.before, change.after, change.value = customer, before, after, stop.gap
+    change.leg_in, change.leg_out = stop.leg_in, stop.leg_out
+    origin = exit_site(problem, state, day, record, before)
+    shortcut = problem.distance[origin, entry_site(problem, record, after)]
+    unlink(problem, state, day, customer, shortcut)
+    if not problem.has_order:
+        vehicle, end = vehicle_of(problem, record), bare(problem, after)
+        load = visit_load(problem, customer, stop.gap)
+        part = at_customer(problem, vehicle, day, customer, load)
+        part = merge(problem, vehicle, bare(problem, before), stop.leg_in, part)
+        rest = remainder(problem, record, merge(problem, vehicle, part, stop.leg_out, end))
+        settle(problem, state, day, record, merge(problem, vehicle, rest, shortcut, end))
 
 
-@inline
+@helper
 def regap(
     problem: Problem, state: State, work: Workspace, day: int, customer: int, gap: int
 ) -> None:
-    if state.stops[day, customer].gap != gap:
-        _note(state, work, REGAPPED, day, customer)
-        route = state.stops[day, customer].route
-        old = _penalty(problem, state, work, day, route)
+    stop = state.stops[day, customer]
+    if stop.gap != gap:
+        change, record = (
+            _note(state, work, REGAPPED, day, stop.route),
+            state.routes[day, stop.route],
+        )
+        change.customer, change.value = customer, stop.gap
+        load = record.load + problem.customers[customer].daily_load * (gap - stop.gap)
         set_gap(problem, state, day, customer, gap)
-        work.control[0].penalty_change += _penalty(problem, state, work, day, route) - old
+        if not problem.has_order:
+            reloaded = stretch(problem, 0, record.distance, record.duration, load)
+            settle(problem, state, day, record, reloaded)
+
+
+@helper
+def retip(
+    problem: Problem, state: State, work: Workspace, day: int, customer: int, tip: int
+) -> None:
+    stop = state.stops[day, customer]
+    if stop.tip != tip:
+        change = _note(state, work, RETIPPED, day, stop.route)
+        change.customer, change.value = customer, stop.tip
+        set_tip(problem, state, day, customer, tip)
+
+
+@helper
+def retype(
+    problem: Problem, state: State, work: Workspace, day: int, route: int, vehicle: int
+) -> None:
+    record = state.routes[day, route]
+    if record.vehicle != vehicle:
+        _note(state, work, RETYPED, day, route).value = record.vehicle
+        set_vehicle(problem, state, day, route, vehicle)
+        if not problem.has_order:
+            measure(problem, state, day, record)
 
 
 @inline
+def measure_edited(problem: Problem, state: State, work: Workspace) -> None:
+    if problem.has_order:
+        for edited in work.edited[: work.control[0].edited_count]:
+            if state.routes[edited.day, edited.route].is_stale:
+                measure(problem, state, edited.day, state.routes[edited.day, edited.route])
+
+
+@helper
 def undo(problem: Problem, state: State, work: Workspace) -> None:
-    for index in range(work.control[0].journal_length - 1, -1, -1):
+    """Take back the whole step."""
+    control = work.control[0]
+    for index in range(control.journal_length - 1, -1, -1):
         change = work.journal[index]
+        day, customer = whole(change.day), whole(change.customer)
         if change.kind == PUT:
-            remove_stop(problem, state, change.day, change.customer)
+            unlink(problem, state, day, customer, change.leg_in)
         elif change.kind == TAKEN:
-            insert_stop(
-                problem, state, change.day, change.customer, change.route, change.before, change.gap
+            place = whole(change.route), whole(change.before), whole(change.after)
+            link(
+                problem, state, day, customer, place, change.value, (change.leg_in, change.leg_out)
             )
-        else:
-            set_gap(problem, state, change.day, change.customer, change.gap)
+        elif change.kind == REGAPPED:
+            set_gap(problem, state, day, customer, change.value)
+        elif problem.has_tips and change.kind == RETIPPED:
+            set_tip(problem, state, day, customer, change.value)
+        elif problem.has_fleet:
+            set_vehicle(problem, state, day, change.route, change.value)
+    for index in range(control.edited_count):
+        day, route = work.edited[index].day, work.edited[index].route
+        work.earlier_routes[index].rank = state.routes[day, route].rank
+        state.routes[day, route] = work.earlier_routes[index]
+    state.totals[0] = work.earlier_totals[0]

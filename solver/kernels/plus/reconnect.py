@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.journal import put, take
+from solver.kernels.plus.state import ABSENT, State, entry_site
 from solver.kernels.plus.workspace import Workspace
 from solver.kernels.problem import Problem
-from solver.kernels.published.state import ABSENT, State
 from solver.kernels.random import below, uniform
 
 REACH = 24  # neighbours tried as the seed's new partner
@@ -31,15 +31,23 @@ def reconnect(
     forward = below(work.generator, 2) == 0
     loose, cut = (own.after, own.leg_out) if forward else (own.before, own.leg_in)
     end = partner = End(day, whole(own.route), seed, forward)
+    route, noise = state.routes[day, own.route], work.control[0].edge / work.control[0].rate
+    # Under opening hours, a stretch that is driven backwards is seldom on time.
+    may_reverse = not problem.has_hours or below(work.generator, 4) == 0
     for site in problem.neighbours[seed, :REACH]:
         stop = state.stops[day, site]
         if stop.route == ABSENT or site == loose:
             continue
         # Within one route, only ends that face the same way can be joined.
         facing = forward if stop.route == own.route else below(work.generator, 2) == 0
+        if not may_reverse:
+            if stop.route == own.route:
+                continue
+            facing = not forward
         other, other_cut = (stop.after, stop.leg_out) if facing else (stop.before, stop.leg_in)
-        change = problem.distance[seed, site] + problem.distance[loose, other] - cut - other_cut
-        change += work.control[0].edge * (uniform(work.generator) - 0.5)
+        ends = entry_site(problem, route, loose), entry_site(problem, route, other)
+        change = problem.distance[seed, site] + problem.distance[ends] - cut - other_cut
+        change += noise * (uniform(work.generator) - 0.5)
         if change < limit and other != seed:
             partner, limit = End(day, whole(stop.route), whole(site), facing), change
     if partner.site == seed:
@@ -49,6 +57,15 @@ def reconnect(
     else:
         _exchange_ends(problem, state, work, end, partner)
     return True
+
+
+@helper
+def reverse_route(problem: Problem, state: State, work: Workspace, seed: int, day: int) -> None:
+    """Drive the seed's route the other way round."""
+    route = whole(state.stops[day, seed].route)
+    last = End(day, route, whole(state.routes[day, route].last), False)
+    count = _cut(problem, state, work, last, DEPOT, DEPOT)
+    _attach(problem, state, work, End(day, route, DEPOT, True), DEPOT, count)
 
 
 @inline
@@ -107,4 +124,4 @@ def _attach(
             last = state.routes[end.day, end.route].last
             before = whole(stops[anchor].before if anchor != DEPOT else last)
         put(problem, state, work, end.day, customer, end.route, before, whole(stops[customer].gap))
-        anchor = customer
+        anchor = whole(customer)

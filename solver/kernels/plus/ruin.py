@@ -1,11 +1,10 @@
 """Choosing the customers that a step takes out."""
 
 from solver.kernels.jit import helper, inline, whole
-from solver.kernels.plus.journal import take
+from solver.kernels.plus.journal import measure_edited, take
+from solver.kernels.plus.state import ABSENT, State, visit_load
 from solver.kernels.plus.workspace import Workspace
 from solver.kernels.problem import Problem
-from solver.kernels.published.pricing import visit_load
-from solver.kernels.published.state import ABSENT, State
 from solver.kernels.random import below, uniform
 
 LONGEST_STRING = 10
@@ -23,8 +22,9 @@ def mark(work: Workspace, customer: int, gap: int) -> None:
 
 @inline
 def random_visit_day(problem: Problem, state: State, work: Workspace, customer: int) -> int:
+    """A day on which the customer is visited, or any if it is left out."""
     day = below(work.generator, problem.days)
-    while state.stops[day, customer].route == ABSENT:
+    while state.stops[day, customer].route == ABSENT and state.visit_count[customer] > 0:
         day = day + 1 if day + 1 < problem.days else 0
     return day
 
@@ -35,7 +35,8 @@ def mark_strings(
 ) -> None:
     """A string from each of a few routes near the seed (Christiaens and Vanden Berghe, 2020)."""
     generator, stops = work.generator, state.stops[day]
-    longest = min(LONGEST_STRING, 2 * mean_size - 1, state.routes[day, stops[seed].route].size + 1)
+    size = whole(state.routes[day, stops[seed].route].size)
+    longest = min(LONGEST_STRING, 2 * mean_size - 1, size + 1)
     wanted = 1 + int(uniform(generator) * (4 * mean_size / (1 + longest) - 1))
     wanted, ruined = min(wanted, state.route_count[day]), 0
     for rank in range(-1, problem.neighbours.shape[1]):
@@ -45,7 +46,7 @@ def mark_strings(
         for index in range(ruined):
             untouched &= work.near[index] != route
         if untouched:
-            size = state.routes[day, route].size
+            size = whole(state.routes[day, route].size)
             _mark_string(state, work, day, customer, 1 + below(generator, min(size, longest)))
             work.near[ruined] = route
             ruined += 1
@@ -75,28 +76,35 @@ def _mark_string(state: State, work: Workspace, day: int, customer: int, length:
 
 @inline
 def mark_neighbours(problem: Problem, work: Workspace, seed: int, size: int) -> None:
-    mark(work, seed, whole(0))
+    mark(work, seed, 0)
     for rank in range(min(size - 1, problem.neighbours.shape[1])):
-        mark(work, whole(problem.neighbours[seed, rank]), whole(0))
+        mark(work, whole(problem.neighbours[seed, rank]), 0)
 
 
 @helper
 def take_marked(problem: Problem, state: State, work: Workspace) -> None:
     """Take the marked customers out of the open days, and choose the order of their return."""
     count, rule = work.control[0].pending_count, below(work.generator, 11)
+    for pending in work.pending[:count]:
+        pending.visits = state.visit_count[pending.customer]
     for day in range(problem.days):
         for index in range(count if work.open_days[day] else 0):
             customer = whole(work.pending[index].customer)
             if state.stops[day, customer].route != ABSENT:
                 take(problem, state, work, day, customer)
+    measure_edited(problem, state, work)
     for index in range(count):
-        customer, gap = work.pending[index].customer, work.pending[index].gap
+        customer, gap = whole(work.pending[index].customer), whole(work.pending[index].gap)
+        visits = work.pending[index].visits
         work.marked[customer] = False
         if rule < 4:
             order = uniform(work.generator)
         elif rule < 8:
             load = visit_load(problem, customer, gap or problem.customers[customer].max_gap)
             order = -load * (1 + 0.1 * uniform(work.generator))
+        elif problem.has_hours and below(work.generator, 2):
+            hours = problem.hours[0, customer]
+            order = min(hours.closes, problem.no_road) - hours.opens * (rule - 8) / 2
         else:
             order = problem.distance[0, customer] * (1 if rule == 10 else -1)
         position = index
@@ -104,4 +112,4 @@ def take_marked(problem: Problem, state: State, work: Workspace) -> None:
             work.pending[position] = work.pending[position - 1]
             position -= 1
         entry = work.pending[position]
-        entry.customer, entry.gap, entry.order = customer, gap, order
+        entry.customer, entry.gap, entry.visits, entry.order = customer, gap, visits, order

@@ -2,24 +2,27 @@
 
 import numpy as np
 
-from solver.kernels.jit import inline, whole
-from solver.kernels.plus.calendar import replan
-from solver.kernels.plus.insertion import cheapest_place, list_places
-from solver.kernels.plus.journal import put, undo
-from solver.kernels.plus.reconnect import reconnect
+from solver.kernels.jit import helper, inline, whole
+from solver.kernels.plus.calendar import legal_counts, replan
+from solver.kernels.plus.insertion import Visit, cheapest_place, list_places
+from solver.kernels.plus.journal import begin_step, measure_edited, put_at, undo
+from solver.kernels.plus.reconnect import reconnect, reverse_route
 from solver.kernels.plus.ruin import mark_neighbours, mark_strings, take_marked
+from solver.kernels.plus.state import State, visit_load
+from solver.kernels.plus.tips import draw_tip_habits, move_tip, replan_edited_tips
+from solver.kernels.plus.tours import offer
+from solver.kernels.plus.vehicles import retype_edited, swap_vehicle
 from solver.kernels.plus.workspace import Workspace
 from solver.kernels.problem import Problem
-from solver.kernels.published.offer import offer
-from solver.kernels.published.pricing import visit_load
-from solver.kernels.published.state import State, is_feasible
 from solver.kernels.random import below, uniform
 from solver.model.archive import Slots
 
-WIDEST_WINDOW = 10  # days that one step reopens, which keeps long horizons cheap
+WIDEST_WINDOW = 10  # days that most steps reopen at most, which keeps long horizons cheap
 NARROW_WINDOW = 3
 PRICE_NOISE = 0.1
-VISITS_A_STEP = 200  # storing a plan takes as long as a step for every so many visits
+REVERSING = 16  # where order matters, one reconnection in so many reverses the whole route
+# In mean legs: what better unloadings may yet save, what mending may, and what counts as a tie.
+TIP_HOPE, MENDING_HOPE, TIE = 1.5, 8.0, 1e-3
 
 
 @inline
@@ -27,108 +30,175 @@ def step(
     problem: Problem, state: State, work: Workspace, slots: Slots, seed: int, day: int
 ) -> bool:
     """Try a change around a visit, and say whether the archive took the result."""
-    control, totals = work.control[0], state.totals[0]
-    distance, overtime = totals.distance, totals.overtime
-    control.journal_length = control.pending_count = control.penalty_change = 0
-    # Drawn beforehand, so that a hopeless step can be given up half done.
-    ceiling = _energy(state, work) - control.temperature * np.log(uniform(work.generator))
-    if problem.days == 1 or uniform(work.generator) < control.reorder_share:
-        finished = _reorder_day(problem, state, work, seed, day, ceiling)
-    else:
-        finished = _replan_customers(problem, state, work, seed, day, ceiling)
-    # A plan too dear to go on from may still be the best for its own visit count.
-    won = offer_in_turn(problem, state, work, slots) if finished else False
-    control.steps_before_offering -= 1
-    if not finished or _energy(state, work) > ceiling:
-        undo(problem, state, work)
-        totals.distance, totals.overtime = distance, overtime
-    return won
-
-
-@inline
-def offer_in_turn(problem: Problem, state: State, work: Workspace, slots: Slots) -> bool:
-    """Offer the plan, but not so often that storing a large one outweighs the search."""
     control = work.control[0]
-    if control.steps_before_offering > 0 or not is_feasible(problem, state):
-        return False
-    won = offer(slots, state, control.repeats)
-    control.steps_before_offering = won * (state.totals[0].visits // VISITS_A_STEP - 10)
+    begin_step(state, work)
+    if problem.has_tips:
+        draw_tip_habits(problem, work)
+    # Drawn beforehand, so that a hopeless step can be given up half done.
+    energy, leeway = (
+        _energy(problem, state, work),
+        -control.temperature * np.log(uniform(work.generator)),
+    )
+    is_served = state.visit_count[seed] > 0
+    if is_served and uniform(work.generator) < control.reorder_share:
+        finished = _reorder_day(problem, state, work, seed, day, _charge(state) + leeway)
+    else:
+        finished = _replan_customers(problem, state, work, seed, day, energy + leeway)
+    if finished and problem.has_fleet:
+        _review_routes(problem, state, work, _energy(problem, state, work) - energy - leeway)
+    # A plan too dear to go on from may still be the best for its own score.
+    won = offer(problem, state, work, slots) if finished else False
+    control.steps_before_offering -= 1
+    change = _energy(problem, state, work) - energy
+    if problem.has_fleet and change < TIE * control.edge:
+        leeway *= control.tie_heat
+    if not finished or change > leeway:
+        undo(problem, state, work)
     return won
 
 
 @inline
-def _energy(state: State, work: Workspace) -> float:
-    """What the search minimises, leaving out the penalties from before this step."""
-    control, totals = work.control[0], state.totals[0]
-    reward = control.visit_price * totals.visits
-    reward -= control.pull * (totals.visits - control.target) ** 2
-    return float(totals.distance + control.penalty_change - reward)
+def _charge(state: State) -> float:
+    """The cost of the routes, with their penalties."""
+    return float(state.totals[0].cost + state.totals[0].penalty)
 
 
 @inline
-def _reorder_day(
-    problem: Problem, state: State, work: Workspace, seed: int, day: int, ceiling: float
-) -> bool:
-    """Change the routes of one day, and nobody's days."""
+def _energy(problem: Problem, state: State, work: Workspace) -> float:
+    """What the search minimises, less a constant."""
     control, totals = work.control[0], state.totals[0]
-    most = totals.distance + ceiling - _energy(state, work)
-    if uniform(work.generator) < control.reconnect_share:
-        if not reconnect(problem, state, work, seed, day, most - totals.distance + control.edge):
+    away = totals.score - control.target
+    energy = _charge(state) + away * (control.pull * away - control.price)
+    if problem.has_day_rules:
+        too_many = max(totals.changes - problem.max_changes, 0)
+        energy += control.change_price * (totals.changes + too_many)
+    return float(energy)
+
+
+@inline
+def _tip_hope(problem: Problem, work: Workspace) -> float:
+    return TIP_HOPE * work.control[0].edge if problem.has_tips and len(problem.tips) > 1 else 0.0
+
+
+@inline
+def _review_routes(problem: Problem, state: State, work: Workspace, shortfall: float) -> None:
+    """Choose the vehicles and unloadings of the edited routes anew, if the step might be kept."""
+    retype_edited(problem, state, work)
+    if problem.has_tips and len(problem.tips) > 1 and shortfall < _tip_hope(problem, work):
+        replan_edited_tips(problem, state, work)
+
+
+@helper
+def _reorder_day(
+    problem: Problem, state: State, work: Workspace, seed: int, day: int, most: float
+) -> bool:
+    """Change the routes of one day, and nobody's days, for a charge of `most` at most."""
+    control, draw, partner = work.control[0], uniform(work.generator), 0
+    is_reshaped = draw < control.reconnect_share + control.retype_share + control.retip_share
+    if draw < control.reconnect_share:
+        if not _reconnect(problem, state, work, seed, day, most):
             return False
-        # Otherwise ruin and recreate may yet mend the loads of the two new routes.
-        if totals.distance + control.penalty_change <= most:
+    elif problem.has_fleet and draw < control.reconnect_share + control.retype_share:
+        partner = swap_vehicle(problem, state, work, day, seed)
+    elif problem.has_tips and is_reshaped:
+        move_tip(problem, state, work, day, seed)
+    if is_reshaped:
+        measure_edited(problem, state, work)
+        if problem.has_tips and draw < control.reconnect_share + control.retype_share:
+            _review_routes(problem, state, work, 0.0)
+        # Otherwise ruin and recreate may yet mend the new routes.
+        if _charge(state) <= most:
             return True
-    _open_window(problem, work, day, whole(1))
-    mark_strings(problem, state, work, day, seed, control.reorder_size)
-    take_marked(problem, state, work)
-    for index in range(control.pending_count):
-        customer, gap = whole(work.pending[index].customer), whole(work.pending[index].gap)
-        count = list_places(problem, state, work, day, customer)
-        best, cost = cheapest_place(work, count, float(visit_load(problem, customer, gap)))
-        if totals.distance + control.penalty_change + cost > most:
+        is_hopeless = _charge(state) > most + MENDING_HOPE * control.edge
+        if problem.has_order and is_hopeless and draw < control.reconnect_share:
             return False
-        place = work.places[best]
-        put(problem, state, work, day, customer, place.route, place.before, gap)
+    _open_window(problem, work, day, 1)
+    mark_strings(problem, state, work, day, seed, control.reorder_size)
+    if partner != 0:
+        mark_strings(problem, state, work, day, partner, control.reorder_size // 2)
+    take_marked(problem, state, work)
+    if problem.has_fleet and not is_reshaped and below(work.generator, 3) == 0:
+        retype_edited(problem, state, work)
+    return _put_back(problem, state, work, day, most + _tip_hope(problem, work))
+
+
+@inline
+def _reconnect(
+    problem: Problem, state: State, work: Workspace, seed: int, day: int, most: float
+) -> bool:
+    if problem.has_order and below(work.generator, REVERSING) == 0:
+        reverse_route(problem, state, work, seed, day)
+        return True
+    control = work.control[0]
+    limit = (most - _charge(state) + control.edge) / control.rate
+    return reconnect(problem, state, work, seed, day, limit)
+
+
+@inline
+def _put_back(problem: Problem, state: State, work: Workspace, day: int, most: float) -> bool:
+    places = work.places[0]
+    for pending in work.pending[: work.control[0].pending_count]:
+        customer = whole(pending.customer)
+        load = visit_load(problem, customer, pending.gap)
+        count = list_places(problem, state, work, Visit(day, customer, load, load), places)
+        best, cost = cheapest_place(places, count, load)
+        if _charge(state) + cost > most:
+            return False
+        put_at(problem, state, work, day, customer, places[best], pending.gap)
+        measure_edited(problem, state, work)
     return True
 
 
-@inline
+@helper
 def _replan_customers(
     problem: Problem, state: State, work: Workspace, seed: int, day: int, ceiling: float
 ) -> bool:
     """Take some customers out of a run of days, and choose their days there anew."""
     control, totals, generator = work.control[0], state.totals[0], work.generator
-    price = control.visit_price - 2 * control.pull * (totals.visits - control.target)
+    price = control.price - 2 * control.pull * (totals.score - control.target)
     price *= 1 + PRICE_NOISE * (2 * uniform(generator) - 1)
-    most = totals.distance - price * totals.visits + ceiling - _energy(state, work)
+    score = totals.score
+    most = _charge(state) + ceiling - _energy(problem, state, work) + _tip_hope(problem, work)
     width = _mark_customers(problem, state, work, seed, day)
     take_marked(problem, state, work)
     biased_day, biased = _bias_a_day(problem, work, seed, day)
+    hope = control.change_price * 2 * control.pending_count
+    for pending in work.pending[: control.pending_count]:
+        hope += _hope(problem, pending.customer, price, width)
     finished = True
     for index in range(control.pending_count):
         if index == biased:
             work.day_bias[biased_day] = 0.0
-        hope = (control.pending_count - index) * max(price, 0.0) * width
-        finished = totals.distance + control.penalty_change - price * totals.visits - hope <= most
-        if not (
-            finished and replan(problem, state, work, whole(work.pending[index].customer), price)
-        ):
-            finished = False
+        customer, former = whole(work.pending[index].customer), whole(work.pending[index].visits)
+        counts = legal_counts(problem, customer)
+        finished = _charge(state) - price * (totals.score - score) - hope <= most
+        finished = finished and replan(problem, state, work, customer, price, counts, former)
+        if not finished:
             break
+        hope -= _hope(problem, customer, price, width)
     work.day_bias[biased_day] = 0.0
     return finished
+
+
+@inline
+def _hope(problem: Problem, customer: int, price: float, width: int) -> float:
+    """The most that putting a customer back on so many open days could earn."""
+    limits = problem.customers[customer]
+    shorter_wait = limits.impatience * limits.max_gap**2 if width < problem.days else 0
+    return max(price, 0.0) * float(limits.worth * width + shorter_wait)
 
 
 @inline
 def _mark_customers(problem: Problem, state: State, work: Workspace, seed: int, day: int) -> int:
     """Choose the customers and the open days, and return the number of those."""
     control, generator, width = work.control[0], work.generator, problem.days
-    if len(problem.patterns) == 0:
+    is_served = state.visit_count[seed] > 0
+    if is_served and uniform(generator) >= control.horizon_share:
         width = min(width, WIDEST_WINDOW)
         if uniform(generator) < control.window_share:
             width = 1 + below(generator, min(width, NARROW_WINDOW))
     _open_window(problem, work, day, width)
-    if below(generator, 2):
+    if below(generator, 2) or not is_served:
         mark_neighbours(problem, work, seed, 1 + below(generator, 2 * control.replan_size))
     else:
         mark_strings(problem, state, work, day, seed, control.replan_size)
@@ -144,8 +214,9 @@ def _bias_a_day(problem: Problem, work: Workspace, seed: int, day: int) -> tuple
     control, generator = work.control[0], work.generator
     if uniform(generator) >= control.bias_share:
         return day, 0
-    reach = problem.distance[0, seed] if below(generator, 2) else control.edge
-    bias = 2 * reach * uniform(generator)
+    vehicle = problem.vehicles[below(generator, len(problem.vehicles))]
+    trip = problem.distance[vehicle.depot, seed] * control.rate + vehicle.route_cost
+    bias = 2 * (trip if below(generator, 2) else control.edge) * uniform(generator)
     if below(generator, 3):
         day, bias = below(generator, problem.days), -bias
     work.day_bias[day] = bias

@@ -1,23 +1,22 @@
-"""Filling the front from a good plan, by adding or dropping the cheapest single visit."""
+"""Filling the front from a good plan, by adding or dropping the cheapest single visit.
+
+A *rigid* customer's rules do not let one visit come or go alone, so all its days are chosen anew.
+"""
 
 import numpy as np
 
-from solver.kernels.jit import helper, inline, kernel, whole
+from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.anneal import anneal
-from solver.kernels.plus.insertion import cheapest_place, list_places, load_change_price
-from solver.kernels.plus.step import offer_in_turn
+from solver.kernels.plus.calendar import legal_counts, replan
+from solver.kernels.plus.construction import take_everywhere
+from solver.kernels.plus.insertion import Visit, cheapest_place, list_places
+from solver.kernels.plus.journal import begin_step, measure_edited, put_at, regap, take, undo
+from solver.kernels.plus.paths import Counts
+from solver.kernels.plus.routes import load_change_price, load_terms, reprice
+from solver.kernels.plus.state import ABSENT, State, days_since_visit, visit_load
+from solver.kernels.plus.tours import offer, slot_of
 from solver.kernels.plus.workspace import Workspace
 from solver.kernels.problem import Problem
-from solver.kernels.published.offer import slot_of
-from solver.kernels.published.pricing import visit_load
-from solver.kernels.published.state import (
-    ABSENT,
-    State,
-    days_since_visit,
-    insert_stop,
-    remove_stop,
-    set_gap,
-)
 from solver.kernels.random import below
 from solver.model.archive import Slots
 
@@ -26,7 +25,7 @@ POLISHED_CUSTOMERS = 8
 SCANNED_ESTIMATES = 4096  # a larger plan's next move is the best of a sample
 
 
-@kernel
+@helper
 def sweep(
     problem: Problem, state: State, work: Workspace, slots: Slots, way: int, moves: int, polish: int
 ) -> int:
@@ -35,13 +34,18 @@ def sweep(
     Returns the moves made, which are fewer than asked once the sweep has stopped paying.
     """
     control, totals = work.control[0], state.totals[0]
+    reprice(problem, state)
     for move in range(moves):
         day, customer = _cheapest(problem, state, work, way)
         if customer == 0 or control.misses >= PATIENCE:
             return move
-        _toggle(problem, state, work, day, customer)
-        control.target = way * max(way * totals.visits, way * control.target + 1)
-        wins = whole(offer_in_turn(problem, state, work, slots))
+        begin_step(state, work)
+        if not problem.customers[customer].is_rigid:
+            _toggle(problem, state, work, day, customer)
+        elif not _recount(problem, state, work, way, customer):
+            undo(problem, state, work)
+        control.target = way * max(way * totals.score, way * control.target + control.grain / 4)
+        wins = whole(offer(problem, state, work, slots))
         control.focus_count = min(POLISHED_CUSTOMERS, problem.size)
         work.focus[0] = customer
         for rank in range(1, control.focus_count):
@@ -57,9 +61,10 @@ def sweep(
     return moves
 
 
-@kernel
+@inline
 def estimate(problem: Problem, state: State, work: Workspace, way: int, day: int) -> None:
     """Price every visit of a day that a sweep could add, or drop."""
+    reprice(problem, state)
     for customer in range(1, problem.size + 1):
         _reprice(problem, state, work, way, day, customer)
 
@@ -68,16 +73,17 @@ def estimate(problem: Problem, state: State, work: Workspace, way: int, day: int
 def _miss(state: State, work: Workspace, slots: Slots) -> float:
     """A failure counts for more, the further the plan is from the front."""
     control, totals = work.control[0], state.totals[0]
-    slot = slot_of(slots, totals.visits)
-    held = slots.distance[slot] + control.visit_price * (totals.visits - slots.visits[slot])
-    return float(1 + max(totals.distance - held, 0.0) / control.edge) / slots.scores_per_slot
+    slot = slot_of(slots, totals.score)
+    held = slots.cost[slot] + control.price * (totals.score - slots.score[slot])
+    slots_a_move = min(control.grain / slots.scores_per_slot, 1.0)
+    return float((1 + max(totals.cost - held, 0.0) / control.edge) * slots_a_move)
 
 
 @inline
 def _cheapest(problem: Problem, state: State, work: Workspace, way: int) -> tuple[int, int]:
     """The visit with the lowest estimate that a fresh price confirms; customer 0 if none."""
     while True:
-        best_day, best, lowest = whole(0), whole(0), np.inf
+        best_day, best, lowest = 0, 0, np.inf
         customer = below(work.generator, problem.size)
         for scanned in range(problem.size):
             customer = customer + 1 if customer < problem.size else 1
@@ -88,7 +94,7 @@ def _cheapest(problem: Problem, state: State, work: Workspace, way: int) -> tupl
                 break
         if best != 0:
             _reprice(problem, state, work, way, best_day, best)
-        if best == 0 or work.estimates[best, best_day] <= lowest:
+        if best == 0 or work.estimates[best, best_day] <= lowest + 1e-9 * abs(lowest):
             return best_day, best
 
 
@@ -106,34 +112,87 @@ def _next_visit(problem: Problem, state: State, day: int, customer: int) -> tupl
 def _reprice(
     problem: Problem, state: State, work: Workspace, way: int, day: int, customer: int
 ) -> None:
-    """Estimate adding or dropping a visit. The place for one to add is left in `places[0]`."""
+    """Estimate the cost of a point of score. The place of a visit to add is left first."""
     limits, stop = problem.customers[customer], state.stops[day, customer]
     work.estimates[customer, day] = np.inf
+    if limits.is_rigid:
+        if day == 0:
+            work.estimates[customer, day] = _try_recount(problem, state, work, way, customer)
+        return
     visits = state.visit_count[customer] + way
     if (way > 0) != (stop.route == ABSENT) or not limits.min_visits <= visits <= limits.max_visits:
         return
     gap = days_since_visit(problem, state, day, customer)
     later, ahead = _next_visit(problem, state, day, customer)
-    load = visit_load(problem, customer, gap)
-    cost = load_change_price(state, work, later, customer, -way * load)
+    load, places = visit_load(problem, customer, gap), work.places[0]
+    shifted = float(-way * limits.daily_load * gap)
+    cost = load_change_price(load_terms(problem, state, later, customer), shifted)
     if way > 0 and min(gap, ahead) >= limits.min_gap and problem.allowed[customer, day]:
-        count = list_places(problem, state, work, day, customer)
-        best, detour = cheapest_place(work, count, float(load))
-        work.places[0] = work.places[best]
-        work.estimates[customer, day] = cost + detour
+        count = list_places(problem, state, work, Visit(day, customer, load, load), places)
+        best, detour = cheapest_place(places, count, load)
+        places[0] = places[best]
+        work.estimates[customer, day] = (cost + detour) / max(limits.worth, 1e-9)
     elif way < 0 and gap + ahead <= limits.max_gap:
-        cost += problem.distance[stop.before, stop.after] - stop.leg_in - stop.leg_out
-        work.estimates[customer, day] = cost + load_change_price(state, work, day, customer, -load)
+        work.estimates[customer, day] = (cost - _saving(problem, state, work, day, customer)) / max(
+            limits.worth, 1e-9
+        )
 
 
 @inline
+def _saving(problem: Problem, state: State, work: Workspace, day: int, customer: int) -> float:
+    """What dropping a visit saves on its own route."""
+    stop, totals = state.stops[day, customer], state.totals[0]
+    if not problem.has_fleet:
+        terms, load = (
+            load_terms(problem, state, day, customer),
+            visit_load(problem, customer, stop.gap),
+        )
+        detour = stop.leg_in + stop.leg_out - problem.distance[stop.before, stop.after]
+        return float(detour - load_change_price(terms, -load))
+    charge = totals.cost + totals.penalty
+    begin_step(state, work)
+    take(problem, state, work, day, customer)
+    measure_edited(problem, state, work)
+    charge -= totals.cost + totals.penalty
+    undo(problem, state, work)
+    return float(charge)
+
+
+@helper
 def _toggle(problem: Problem, state: State, work: Workspace, day: int, customer: int) -> None:
     """Add or drop the visit that was priced last."""
     gap = days_since_visit(problem, state, day, customer)
     later, ahead = _next_visit(problem, state, day, customer)
     if state.stops[day, customer].route == ABSENT:
-        insert_stop(problem, state, day, customer, work.places[0].route, work.places[0].before, gap)
+        put_at(problem, state, work, day, customer, work.places[0, 0], gap)
     else:
-        remove_stop(problem, state, day, customer)
+        take(problem, state, work, day, customer)
         ahead += gap
-    set_gap(problem, state, later, customer, ahead)
+    regap(problem, state, work, later, customer, ahead)
+    measure_edited(problem, state, work)
+
+
+@helper
+def _recount(problem: Problem, state: State, work: Workspace, way: int, customer: int) -> bool:
+    """Give a customer more visits, or fewer, on any days."""
+    legal, visits = legal_counts(problem, customer), state.visit_count[customer]
+    counts = Counts(visits + 1, legal.most) if way > 0 else Counts(legal.fewest, visits - 1)
+    if counts.fewest > counts.most:
+        return False
+    take_everywhere(problem, state, work, customer)
+    # This price keeps the new count near the old.
+    price = work.control[0].price * (0.5 if way > 0 else 2.0)
+    return replan(problem, state, work, customer, price, counts, visits + way)
+
+
+@helper
+def _try_recount(problem: Problem, state: State, work: Workspace, way: int, customer: int) -> float:
+    control, totals, earlier = work.control[0], state.totals[0], work.earlier_totals[0]
+    begin_step(state, work)
+    is_legal = _recount(problem, state, work, way, customer)
+    gain = way * (totals.score - earlier.score)
+    cost = totals.cost + totals.penalty - earlier.cost - earlier.penalty
+    is_legal &= totals.changes <= max(problem.max_changes, earlier.changes)
+    cost += control.change_price * (totals.changes - earlier.changes)
+    undo(problem, state, work)
+    return cost / gain if is_legal and gain > 0 else np.inf

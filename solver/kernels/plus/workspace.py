@@ -4,46 +4,54 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.kernels.plus.state import LIMITS, ROUTE, TOTALS
 from solver.kernels.problem import Problem
 from solver.kernels.random import Generator, new_generator
 from solver.model.arrays import Flags, Floats, Integers, Records
 
-MAX_PLACES = 64
+MAX_PLACES = 128
 MAX_TROUBLED = 64
 
 CONTROL = np.dtype(
     [
-        # The search minimises distance + penalties - visit_price * visits
-        # + pull * (visits - target) ** 2.
-        ("visit_price", np.float64),
+        # The search minimises cost + penalties - price * score + pull * (score - target) ** 2.
+        ("price", np.float64),
         ("pull", np.float64),
         ("target", np.float64),
         ("temperature", np.float64),
-        ("edge", np.float64),  # the mean leg of the plan, which is the scale of all noise
+        ("edge", np.float64),  # the cost of the plan's mean leg, which is the scale of all noise
+        ("rate", np.float64),  # the mean cost of a unit of distance
+        ("grain", np.float64),  # what a visit typically adds to the score
+        ("tie_heat", np.float64),  # the share of the temperature for steps that emit the same
         ("repeats", np.int64),  # of the searched period in the horizon
         ("focus_count", np.int64),
         # The mix of steps.
         ("reorder_share", np.float64),
         ("reconnect_share", np.float64),
+        ("retype_share", np.float64),
+        ("retip_share", np.float64),
         ("window_share", np.float64),
+        ("horizon_share", np.float64),
         ("bias_share", np.float64),
         ("chase_share", np.float64),
         ("reorder_size", np.int64),
         ("replan_size", np.int64),
-        # Penalties for a unit of load and of time, and how they adapt.
-        ("load_penalty", np.float64),
-        ("time_penalty", np.float64),
-        ("load_floor", np.float64),
-        ("time_floor", np.float64),
-        ("tolerance", np.float64),  # the share by which a route may exceed a limit at its old rate
-        ("steers", np.bool_),  # whether the common penalties rise while any route breaks a limit
+        ("near_stops", np.int64),
+        # How penalties adapt.
+        ("floors", np.float64, LIMITS),  # the least price of each excess
+        ("tolerated", np.float64, LIMITS),  # the excess that a route may have at its old rate
+        ("steers", np.bool_),  # whether the common prices rise while any route breaks a limit
         ("rise", np.float64),
         ("decay", np.float64),
         ("period", np.int64),  # steps between adaptations
+        ("change_price", np.float64),  # of a customer whose days differ from today's
         # What the kernels keep track of.
-        ("penalty_change", np.float64),
+        ("step", np.int64),
         ("anchor", np.int64),  # the customer near whom steps linger
+        ("shunned_tip", np.int64),  # one that this step does not choose
+        ("keeps_tips", np.bool_),  # whether this step moves a tip's call without changing the tip
         ("journal_length", np.int64),
+        ("edited_count", np.int64),
         ("pending_count", np.int64),
         ("troubled_count", np.int64),
         ("steps_since_adapting", np.int64),
@@ -53,23 +61,40 @@ CONTROL = np.dtype(
     align=True,
 )
 CHANGE = np.dtype(
-    [(name, np.int32) for name in ("kind", "day", "customer", "route", "before", "gap")]
+    [
+        *((name, np.uint16) for name in ("kind", "day", "route", "customer", "before", "after")),
+        ("value", np.uint16),  # the earlier gap, tip or vehicle type
+        ("leg_in", np.float64),
+        ("leg_out", np.float64),
+    ],
+    align=True,
 )
-PENDING = np.dtype([("customer", np.int32), ("gap", np.int32), ("order", np.float64)])
+ROUTE_NAME = np.dtype([("day", np.uint16), ("route", np.uint16)])
+PENDING = np.dtype(
+    [("customer", np.uint16), ("gap", np.uint16), ("visits", np.uint16), ("order", np.float64)],
+    align=True,
+)
+# A visit with a load costs `cost + slope * load + penalty * max(load - room, 0)` there.
 PLACE = np.dtype(
     [
-        ("cost", np.float64),
-        ("room", np.float64),
-        ("penalty", np.float64),
-        ("route", np.int32),
-        ("before", np.int32),
+        *((name, np.float64) for name in ("cost", "room", "penalty", "slope")),
+        *((name, np.uint16) for name in ("route", "before", "vehicle", "tip_before", "tip_after")),
     ],
     align=True,
 )
 # A day on which the customer being placed could be visited.
-OPTION = np.dtype([("day", np.int32), ("offset", np.int32), ("kept", np.int32), ("gap", np.int32)])
-QUOTE = np.dtype([("cost", np.float64), ("route", np.int32), ("before", np.int32)])
-PATH = np.dtype([("cost", np.float64), ("option", np.int32), ("level", np.int32)])
+OPTION = np.dtype([(name, np.uint16) for name in ("day", "offset", "kept", "gap")])
+QUOTE = np.dtype([("cost", np.float64), ("place", np.uint32)], align=True)
+PATH = np.dtype([("cost", np.float64), ("option", np.uint32), ("level", np.uint32)])
+# A stop of the route whose unloadings are being chosen.
+UNLOADING = np.dtype(
+    [
+        ("cost", np.float64),  # the least for the route so far, unloading here
+        ("load", np.float64),  # of the route so far
+        *((name, np.uint16) for name in ("site", "tip", "previous", "queued", "earlier_tip")),
+    ],
+    align=True,
+)
 
 
 class Workspace(NamedTuple):
@@ -77,17 +102,22 @@ class Workspace(NamedTuple):
     generator: Generator
     focus: Integers  # the customers around whom steps may begin
     journal: Records  # CHANGE: what the current step has done
+    edited: Records  # ROUTE_NAME: the routes that it has edited
+    earlier_routes: Records  # ROUTE: those, as they were before it
+    earlier_totals: Records  # one TOTALS
     pending: Records  # PENDING: customers taken out and not yet put back
     marked: Flags  # by site: whether pending
     open_days: Flags  # the days on which the current step may place visits
     day_bias: Floats
-    strictness: Floats  # [day, route]: a factor on the penalties of one route
-    troubled: Integers  # (day, route) of routes last seen breaking a limit
+    troubled: Records  # ROUTE_NAME: routes last seen breaking a limit
     near: Integers
-    places: Records  # PLACE: where one customer could go on one day
+    seen: Flags  # by site: whether the leg out of it is already a candidate
+    candidates: Records  # PLACE, with only its route, its stop before, and the detour as cost
+    places: Records  # PLACE, [option, place]: where one customer could go on each day
     options: Records  # OPTION
     quotes: Records  # QUOTE, [option, gap]: the best place for a visit with that gap's load
     paths: Records  # PATH, [option, visits so far]
+    unloadings: Records  # UNLOADING
     estimates: Floats  # [site, day]: a sweep's last known price of adding or dropping a visit
 
 
@@ -97,17 +127,22 @@ def new_workspace(problem: Problem) -> Workspace:
         control=np.zeros(1, CONTROL),
         generator=new_generator(0),
         focus=np.arange(1, sites),
-        journal=np.zeros(8 * sites * days, CHANGE),
+        journal=np.zeros(24 * sites * days, CHANGE),
+        edited=np.zeros(days * problem.fleet, ROUTE_NAME),
+        earlier_routes=np.zeros(days * problem.fleet, ROUTE),
+        earlier_totals=np.zeros(1, TOTALS),
         pending=np.zeros(sites, PENDING),
         marked=np.zeros(sites, bool),
         open_days=np.zeros(days, bool),
         day_bias=np.zeros(days),
-        strictness=np.ones((days, problem.fleet)),
-        troubled=np.zeros((MAX_TROUBLED, 2), np.int64),
-        near=np.zeros(max(2 * sites, MAX_PLACES), np.int64),
-        places=np.zeros(MAX_PLACES, PLACE),
+        troubled=np.zeros(MAX_TROUBLED, ROUTE_NAME),
+        near=np.zeros(max(2 * sites, MAX_PLACES), np.uint16),
+        seen=np.zeros(sites, bool),
+        candidates=np.zeros(MAX_PLACES, PLACE),
+        places=np.zeros((days, MAX_PLACES), PLACE),
         options=np.zeros(days, OPTION),
         quotes=np.zeros((days, days + 1), QUOTE),
         paths=np.zeros((days, days + 2), PATH),
+        unloadings=np.zeros(sites + 1, UNLOADING),
         estimates=np.full((sites, days), np.inf),
     )

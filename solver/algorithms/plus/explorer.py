@@ -1,0 +1,204 @@
+"""The searches that `msmls_plus` chooses among. Each is a generator that yields its steps."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.algorithms.plus.aim import Aim, Curve, tour_in
+from solver.algorithms.plus.annealer import NO_PLAN, Annealer, typical_grain
+from solver.algorithms.plus.budget import STEPS_A_SECOND, Budget
+from solver.algorithms.plus.chance import Chance
+from solver.algorithms.plus.periods import shortened
+from solver.algorithms.plus.regions import draw_region
+from solver.algorithms.plus.tuning import Tuning
+from solver.kernels.problem import NO_LIMIT, Problem
+from solver.model.archive import Archive
+from solver.model.arrays import Integers
+from solver.model.plan import Tour
+
+KEPT_ATTEMPTS = 8
+
+
+class Explorer:
+    """Searches one problem's front. A `share` is a part of the run's budget."""
+
+    def __init__(self, problem: Problem, tuning: Tuning) -> None:
+        self.problem, self.tuning = problem, tuning
+        periods = (period for period in range(1, problem.days + 1) if problem.days % period == 0)
+        self.annealers = {
+            period: Annealer(short, problem.days // period, tuning)
+            for period in periods
+            if (short := shortened(problem, period)) is not None
+        }
+        self.whole = self.annealers[problem.days]
+        self.whole.compile()
+        self.is_one_plan = problem.lowest_score == problem.highest_score
+        self.span = max(problem.most_visits - problem.fewest_visits, 1)  # in visits
+        self.top_failures = 0
+        self.attempts: deque[Tour] = deque(maxlen=KEPT_ATTEMPTS)  # while no plan is feasible
+
+    def begin(self, archive: Archive, budget: Budget, chance: Chance) -> None:
+        self.archive, self.slots, self.budget, self.chance = archive, archive.slots, budget, chance
+        for annealer in self.annealers.values():
+            annealer.begin(archive, budget, chance.generator)
+        self.top_failures *= budget.is_timed
+
+    @property
+    def has_plan(self) -> bool:
+        return bool(self.slots.length[-1])
+
+    @property
+    def has_top(self) -> bool:
+        """Whether a plan has as many visits as the customers' rules allow."""
+        return bool(self.slots.visits[-1] == self.problem.most_visits)
+
+    def low_end(self, share: float) -> Iterator[int]:
+        return self.around(Aim(), Aim().best(self.slots), share)
+
+    def top(self, share: float, heat: float) -> Iterator[int]:
+        """Search for the best service. If that is daily, one day is solved and copied."""
+        slots, problem, tuning = self.slots, self.problem, self.tuning
+        before = slots.score[-1], slots.cost[-1]
+        daily = self.annealers.get(1) if tuning.top_as_one_day else None
+        # A visit is made worth more than any detour, which finds the most that fit.
+        trips = problem.distance[0] + problem.distance_to[0]
+        dearest = trips.max(where=trips < problem.no_road, initial=0)
+        dearest += problem.vehicles["route_cost"].max()
+        aim = Aim(dearest * self.chance.between(tuning.top_price) / self._least_gain())
+        if daily and (self.has_top or self.top_failures % 2 == 0):
+            is_fixed = daily.problem.fewest_visits == daily.problem.most_visits
+            tour = tour_in(slots, -1) if self.has_top else NO_PLAN
+            yield from self.search(daily, tour, Aim() if is_fixed else aim, share, heat)
+        else:
+            tour = tour_in(slots, -1) if self.has_plan else problem.first_tour
+            yield from self.search(self.whole, tour, aim, share, heat * tuning.whole_top_heat)
+        self.top_failures = (self.top_failures + 1) * (before == (slots.score[-1], slots.cost[-1]))
+
+    def compromise(self, share: float) -> Iterator[int]:
+        """Search near a random level of service, which is priced at the front's slope there."""
+        tuning, chance, curve = self.tuning, self.chance, Curve(self.archive)
+        fewest = self.problem.fewest_visits
+        visits = fewest + (curve.visits[-1] + 1 - fewest) * chance.share() ** tuning.low_bias
+        target = curve.bump(chance.generator) if chance.hits(tuning.bump_share) else None
+        target = curve.score_at(visits) if target is None else target
+        price = curve.slope(target, chance.between(tuning.slope_width))
+        price *= chance.between(tuning.price_noise)
+        pull = self.pull(curve, target, price, chance.between(tuning.pull_width))
+        aim = Aim(price, pull * chance.hits(tuning.pulled_share), target)
+        visits = float(np.interp(target, curve.score, curve.visits))
+        periodic = [
+            annealer
+            for annealer in self.annealers.values()
+            if 1 < annealer.repeats < self.problem.days
+            and annealer.problem.fewest_visits * annealer.repeats <= visits
+        ]
+        # Where the whole horizon is too much for the time, short periods get more of it.
+        urge = tuning.starved_urge if self._reach(share, visits) < 1 else 1
+        if periodic and chance.hits(tuning.periodic_share * urge):
+            annealer = periodic[int(len(periodic) * chance.share() ** urge)]
+            heat = chance.between(tuning.heat)
+            yield from self.search(annealer, aim.best(self.slots), aim, share, heat)
+        else:
+            yield from self.around(aim, aim.best(self.slots), share)
+
+    def aim_at(self, target: float) -> Aim:
+        """The aim of a search that is to end at this score."""
+        if self.is_one_plan:
+            return Aim()
+        curve = Curve(self.archive)
+        price = curve.slope(target, self.tuning.slope_width[1]) or self._mean_price()
+        return Aim(price, self.pull(curve, target, price, self.tuning.held_width), target, True)
+
+    def pull(self, curve: Curve, target: float, price: float, width: float) -> float:
+        """A pull that matches the price at this share of the front away from the target."""
+        return price / (width * self.span * (curve.grain(target) or typical_grain(self.problem)))
+
+    def refine(self, share: float) -> Iterator[int]:
+        """Many brief, cool anneals: a sweep leaves most plans a little short of their best."""
+        tuning, budget, whole, chance = self.tuning, self.budget, self.whole, self.chance
+        end = budget.elapsed() + budget.seconds(share)
+        while (left := end - budget.elapsed()) > 0:
+            curve = Curve(self.archive)
+            low, high = np.interp(self.problem.focus, curve.score, curve.visits)
+            target = curve.score_at(chance.generator.uniform(low - 1, high + 1))
+            price = curve.slope(target, tuning.refining_width)
+            aim = Aim(price, self.pull(curve, target, price, tuning.refining_width), target)
+            seconds = chance.between(tuning.refining_steps) * self.problem.size / whole.rate
+            whole.load(aim.best(self.slots))
+            whole.improved[:] = False
+            heat = chance.between(tuning.refining_heat)
+            yield from whole.anneal(aim, min(seconds, left + budget.SHORTEST), heat, gentle=True)
+            yield from self._sweeps(whole)
+
+    def around(self, aim: Aim, tour: Tour, share: float) -> Iterator[int]:
+        """Anneal a plan or, if the share is too short for that, one region of it."""
+        reach = self._reach(share, len(tour))
+        region = draw_region(self.problem, reach, self.chance) if reach < 1 else None
+        return self.search(
+            self.whole, tour, aim, share, self.chance.between(self.tuning.heat), region
+        )
+
+    def search(
+        self,
+        annealer: Annealer,
+        tour: Tour | None,
+        aim: Aim,
+        share: float,
+        heat: float,
+        region: Integers | None = None,
+    ) -> Iterator[int]:
+        """Anneal from a tour, or from the annealer's own plan, and spread what was gained."""
+        if tour is not None:
+            annealer.load(tour)
+        if not (yield from annealer.complete(aim)):
+            self.budget.steps += self.problem.size
+            return
+        if region is not None:
+            reach = self._reach(share, annealer.totals["visits"])
+            share *= len(region) / self.problem.size / min(reach, 1)
+        annealer.improved[:] = False
+        yield from annealer.anneal(aim, self.budget.seconds(share), heat, region)
+        if self.has_plan:
+            yield from self._sweeps(annealer)
+        elif annealer is self.whole and not aim.price:
+            self.attempts.append(annealer.tour())
+
+    def _sweeps(self, annealer: Annealer) -> Iterator[int]:
+        """Sweep outward from each stretch that the anneal improved, or else from its last plan."""
+        if self.is_one_plan or not self.tuning.sweeps:
+            return
+        slots, curve, tuning = self.slots, Curve(self.archive), self.tuning
+        seconds = self.budget.seconds(tuning.sweep_share)
+        polish = int(np.clip(seconds * annealer.rate / self.span / 2, *tuning.polish))
+        if len(improved := np.flatnonzero(annealer.improved[:-1])):
+            slots_a_visit = max(typical_grain(self.problem) / slots.scores_per_slot, 1)
+            apart = np.diff(improved) > 2 * slots_a_visit
+            ends = [(slot, 1) for slot in improved[np.append(apart, True)]]
+            ends += [(slot, -1) for slot in improved[np.append(True, apart)]]
+            before = slots.cost.copy()
+            for slot, way in self.chance.generator.permutation(ends).tolist():
+                # A sweep that has just passed here has done this one's work.
+                if slots.cost[slot] == before[slot]:
+                    self.whole.load(tour_in(slots, slot))
+                    yield from self.whole.sweep(way, curve, polish, seconds)
+        else:
+            tour = np.tile(annealer.tour(), annealer.repeats)
+            for way in (1, -1):
+                self.whole.load(tour)
+                yield from self.whole.sweep(way, curve, polish, seconds)
+
+    def _reach(self, share: float, visits: float) -> float:
+        """The part of a plan that a search this long can anneal; on more, heat does only harm."""
+        return self.budget.seconds(share) * STEPS_A_SECOND / (self.tuning.fewest_steps * visits + 1)
+
+    def _least_gain(self) -> float:
+        """The least that any visit adds to the score."""
+        own = self.problem.customers
+        gains = own["worth"] + 2 * own["impatience"]
+        return float(gains.min(where=gains > 0, initial=NO_LIMIT))
+
+    def _mean_price(self) -> float:
+        """Stands in for the front's slope while the front is a point."""
+        visit = self.slots.cost[-1] / max(self.slots.visits[-1], 1) if self.has_plan else 0.0
+        return float(visit / typical_grain(self.problem) / 2)

@@ -1,0 +1,52 @@
+"""The sizes of things in the plan under search, from which heat and penalties take theirs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.kernels.plus.segment import Excess
+from solver.kernels.plus.state import State
+from solver.kernels.problem import FULL_LOAD, Problem
+from solver.model.arrays import Floats, Records
+
+LEAST_RATE = 0.05  # of the dearest vehicle's, lest a plan that emits nothing freeze the search
+# Guesses while the plan is empty or impossible, in short legs.
+FIRST_LEG, FIRST_ROUTE = 2.0, 25.0
+
+
+class Scales(NamedTuple):
+    rate: float  # the cost of a unit of distance
+    edge: float  # of the mean leg
+    route: float  # of the mean route
+    tie_heat: float  # the cheapest vehicle's share of that rate, if it emits nothing
+    limits: Floats  # the size of each limit, in the order of `Excess`
+
+
+def routes_in_use(state: State) -> list[Records]:
+    """By day."""
+    return [
+        state.routes[day, state.roster[day, :used]] for day, used in enumerate(state.route_count)
+    ]
+
+
+def scales_of(problem: Problem, state: State, short_leg: float) -> Scales:
+    routes, vehicles = np.concatenate(routes_in_use(state)), problem.vehicles
+    distance, rates = routes["distance"].sum(), vehicles["distance_cost"]
+    if 1e-6 * short_leg < distance < problem.no_road:
+        vehicles = vehicles[routes["vehicle"]]
+        rate = (routes["cost"].sum() - vehicles["route_cost"].sum()) / distance
+        leg, length = distance / (routes["size"].sum() + len(routes)), distance / len(routes)
+        duration = routes["duration"].mean()
+    else:
+        rate, leg, length = rates.mean(), FIRST_LEG * short_leg, FIRST_ROUTE * short_leg
+        duration = length * problem.time_scale
+    rate = max(rate, LEAST_RATE * (rates.max() + problem.vehicles["route_cost"].max() / length))
+    shift = problem.shift if problem.shift < np.inf else max(duration, 1e-9)
+    load = min(vehicles["capacity"].mean(), FULL_LOAD)
+    return Scales(
+        rate=rate,
+        edge=rate * leg,
+        route=rate * length + vehicles["route_cost"].mean(),
+        tie_heat=rates.min() / rate if rates.min() < 1e-3 * rate else 1.0,
+        limits=np.array(Excess(load=load, overtime=shift, lateness=shift, barred=1.0)),
+    )

@@ -1,0 +1,287 @@
+"""The customers' rules as tables for the kernels: loads, scores, and which days are legal."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.model.arrays import Flags, Floats, Integers, Records
+from solver.model.instance import Instance, Rules
+from solver.model.plan import END_OF_DAY
+from solver.model.service import scoring_of
+
+# Loads are whole numbers on a scale where the largest vehicle holds FULL_LOAD, so sums never drift.
+FULL_LOAD = 2**46
+WEEK = 7
+MOST_PATTERNS_A_COUNT = 128  # under `same_weekdays`, the evenest for each number of visits
+
+CUSTOMER = np.dtype(
+    [
+        ("daily_load", np.int64),  # a visit moves fixed_load + daily_load * gap
+        ("fixed_load", np.int64),
+        ("worth", np.int64),  # a visit scores worth - impatience * gap ** 2
+        ("impatience", np.int64),
+        ("service_time", np.float64),
+        ("min_visits", np.int32),  # if it is served at all
+        ("max_visits", np.int32),
+        ("min_gap", np.int32),
+        ("max_gap", np.int32),  # also keeps within the customer's storage and the vehicle
+        ("first_pattern", np.int32),
+        ("pattern_count", np.int32),  # 0 unless only listed sets of days are legal
+        ("spacing", np.int32),  # its row of `least_squares`; -1 if its gaps need not be even
+        ("per_week", np.int32),
+        ("is_optional", np.bool_),
+        ("keeps_today", np.bool_),  # whether changes are limited, and today's days are legal
+        ("is_rigid", np.bool_),  # whether its other visits must move when one comes or goes
+    ],
+    align=True,
+)
+
+
+class Customers(NamedTuple):
+    table: Records  # CUSTOMER, by site; a tip or depot has only its service time
+    allowed: Flags  # [site, day]
+    patterns: Flags  # [pattern, day]
+    least_squares: Floats  # [spacing, visits]: the sum of squared gaps; infinity if impossible
+    today: Flags  # [site, day]; empty unless changes are limited
+
+
+class _Days(NamedTuple):
+    """What decides a customer's legal sets of days. Many customers share it."""
+
+    allowed: tuple[bool, ...]
+    min_gap: int
+    max_gap: int
+    min_visits: int
+    max_visits: int
+    per_week: int
+
+
+def load_scale(instance: Instance) -> float:
+    finite = [kind.capacity for kind in instance.types() if kind.capacity < np.inf]
+    return FULL_LOAD / max(finite) if finite else 0.0
+
+
+def tabulate_customers(instance: Instance, rules: Rules) -> Customers:
+    table, scoring = np.zeros(instance.sites, CUSTOMER), scoring_of(instance)
+    own = table[1 : instance.customers + 1]
+    table["service_time"], table["spacing"] = instance.service_time, -1
+    own["worth"], own["impatience"] = scoring.worth[1:], scoring.impatience[1:]
+    own["is_optional"] = False if instance.optional is None else instance.optional[1:]
+    least_squares = np.zeros((0, instance.days + 1))
+    if rules == "classic":
+        allowed, patterns = _set_classic_rules(instance, own)
+    else:
+        allowed, patterns = _set_free_rules(instance, own), np.zeros((0, instance.days), bool)
+        if instance.same_weekdays and instance.days % WEEK == 0 and instance.days > WEEK:
+            patterns = _set_weekdays(own, allowed, instance.even_spacing)
+        if instance.even_spacing:
+            least_squares = _set_spacing(own, allowed, patterns)
+    today = np.zeros((0, instance.days), bool)
+    customers = Customers(table, allowed, patterns, least_squares, today)
+    if instance.max_changes is not None and instance.today is not None:
+        customers = _with_today(customers, instance)
+    own["is_rigid"] = (own["min_gap"] > 1) | own["is_optional"] | (own["impatience"] > 0)
+    own["is_rigid"] |= (own["pattern_count"] > 0) | (own["spacing"] >= 0) | own["keeps_today"]
+    return customers
+
+
+def score_range(own: Records, days: int) -> tuple[int, int]:
+    """Bounds on the score of any plan for these rows of customers."""
+    fewest, most = visit_bounds(own)
+    gap, longer = np.divmod(days, np.maximum(most, 1))
+    evenest = most * gap**2 + longer * (2 * gap + 1)
+    lowest = own["worth"] * fewest - own["impatience"] * days * own["max_gap"]
+    highest = own["worth"] * most - own["impatience"] * evenest
+    return int(np.minimum(lowest, highest).sum()), int(highest.sum())
+
+
+def visit_bounds(own: Records) -> tuple[Integers, Integers]:
+    fewest = np.where(own["is_optional"], 0, own["min_visits"])
+    return fewest.astype(np.int64), own["max_visits"].astype(np.int64)
+
+
+def _scaled(instance: Instance, loads: Floats) -> Floats:
+    # A load that only a vehicle with no limit can take need not be exact.
+    return np.asarray(np.minimum(np.rint(loads * load_scale(instance)), 2 * FULL_LOAD))
+
+
+def _set_classic_rules(instance: Instance, own: Records) -> tuple[Flags, Flags]:
+    """Under classic rules the patterns alone bind the days."""
+    assert instance.classic is not None
+    listed = instance.classic.patterns[1:]
+    own["fixed_load"] = _scaled(instance, instance.classic.visit_load[1 : len(own) + 1])
+    own["pattern_count"] = counts = [len(patterns) for patterns in listed]
+    own["first_pattern"] = np.cumsum(counts) - counts
+    own["min_visits"] = [patterns.sum(1).min() for patterns in listed]
+    own["max_visits"] = [patterns.sum(1).max() for patterns in listed]
+    own["min_gap"], own["max_gap"] = 1, instance.days
+    allowed = np.array([instance.allowed_days[0], *(patterns.any(0) for patterns in listed)])
+    return allowed, np.concatenate(listed)
+
+
+def _set_free_rules(instance: Instance, own: Records) -> Flags:
+    """Fill in loads, gaps and counts, and return the days on which each site can be served."""
+    days, demand, rows = instance.days, instance.daily_demand[1:], slice(1, len(own) + 1)
+    fixed = np.zeros(len(own)) if instance.load_per_visit is None else instance.load_per_visit[1:]
+    capacities = np.array([kind.capacity for kind in instance.types()])
+    reaches = True if instance.access is None else instance.access[rows]
+    largest = np.where(reaches, capacities, 0.0).max(-1)
+    room = np.minimum(instance.storage[1:], largest) * (1 + 1e-11) - fixed
+    to_fill = np.divide(room, demand, out=np.where(room < 0, 0, np.inf), where=demand > 0)
+    allowed = instance.allowed_days.copy()
+    allowed[1:] &= ((to_fill >= 1) & (instance.min_gap[1:] <= days))[:, None]
+    if instance.opens is not None and instance.closes is not None:
+        allowed[1:] &= instance.opens[rows] <= instance.closes[rows]
+    max_gap = np.minimum(instance.max_gap[1:], to_fill).clip(1, days).astype(int)
+    min_gap = instance.min_gap[1:].clip(1, days)
+    fewest = np.maximum(instance.min_visits[1:], -(-days // max_gap))
+    most = np.minimum.reduce([instance.max_visits[1:], days // min_gap, allowed[1:].sum(1)])
+    if instance.visits_per_week is not None:
+        own["per_week"] = weekly = instance.visits_per_week[1:].clip(0, WEEK + 1)
+        fewest = np.maximum(fewest, weekly * -(-days // WEEK))
+        most = np.where(weekly > 0, np.minimum(most, weekly * -(-days // WEEK)), most)
+    own["daily_load"], own["fixed_load"] = _scaled(instance, demand), _scaled(instance, fixed)
+    own["min_gap"], own["max_gap"], own["min_visits"] = min_gap, max_gap, fewest.clip(1, days)
+    own["max_visits"] = np.where(
+        own["is_optional"], most * (most >= fewest), np.maximum(most, fewest)
+    )
+    return allowed
+
+
+def _kinds(own: Records, allowed: Flags) -> dict[_Days, list[int]]:
+    """The positions in `own` of the customers who share their rules on days."""
+    kinds: dict[_Days, list[int]] = {}
+    numbers = own[list(_Days._fields[1:])].tolist()
+    for position, (days, limits) in enumerate(zip(allowed[1:].tolist(), numbers, strict=True)):
+        kinds.setdefault(_Days(tuple(days), *limits), []).append(position)
+    return kinds
+
+
+def _gaps(patterns: Flags) -> Integers:
+    """[pattern, day]: the days since the visit before; 0 where there is no visit."""
+    days = patterns.shape[1]
+    twice = np.where(np.tile(patterns, 2), np.arange(2 * days, dtype=np.int16), 0)
+    previous = np.maximum.accumulate(twice, axis=1)[:, days - 1 : -1]
+    return np.asarray((np.arange(days, 2 * days) - previous) * patterns)
+
+
+def _are_legal(patterns: Flags, kind: _Days) -> Flags:
+    gaps, visits = _gaps(patterns), patterns.sum(1)
+    legal = (kind.min_visits <= visits) & (visits <= kind.max_visits)
+    fits = (kind.min_gap <= gaps) & (gaps <= kind.max_gap) & kind.allowed
+    legal &= (fits | ~patterns).all(1)
+    if kind.per_week:
+        weeks = np.add.reduceat(patterns.astype(int), range(0, patterns.shape[1], WEEK), axis=1)
+        legal &= (weeks == kind.per_week).all(1)
+    return np.asarray(legal)
+
+
+def _subsets(size: int) -> Flags:
+    return np.arange(1, 2**size)[:, None] >> np.arange(size) & 1 > 0
+
+
+def _set_weekdays(own: Records, allowed: Flags, is_even: bool) -> Flags:
+    """List each customer's sets of days that keep their weekdays, and return all the lists."""
+    lists, first = [], 0
+    for kind, positions in _kinds(own, allowed).items():
+        patterns = _weekday_patterns(kind, is_even)
+        visits = patterns.sum(1)
+        own["first_pattern"][positions], own["pattern_count"][positions] = first, len(patterns)
+        own["min_visits"][positions] = visits.min(initial=len(kind.allowed))
+        own["max_visits"][positions] = visits.max(initial=0)
+        lists.append(patterns)
+        first += len(patterns)
+    return np.concatenate(lists)
+
+
+def _weekday_patterns(kind: _Days, is_even: bool) -> Flags:
+    weeks = len(kind.allowed) // WEEK
+    found = [np.tile(_subsets(WEEK), weeks)]
+    for weekday in range(WEEK):
+        is_open = np.array(kind.allowed[weekday::WEEK])
+        chosen = _week_subsets(weeks, -(-kind.min_gap // WEEK), kind.max_gap // WEEK)
+        chosen = chosen[(is_open | ~chosen).all(1) & (chosen.sum(1) <= kind.max_visits)]
+        found.append(np.zeros((len(chosen), len(kind.allowed)), bool))
+        found[-1][:, weekday::WEEK] = chosen
+    patterns = np.concatenate(found)
+    patterns = patterns[_are_legal(patterns, kind)]
+    visits, squares = patterns.sum(1), (_gaps(patterns) ** 2).sum(1)
+    kept = [np.zeros(0, int)]
+    for count in np.unique(visits):
+        rivals = np.flatnonzero(visits == count)
+        rivals = rivals[np.argsort(squares[rivals], kind="stable")[:MOST_PATTERNS_A_COUNT]]
+        kept.append(rivals[squares[rivals] == squares[rivals[0]]] if is_even else rivals)
+    return patterns[np.concatenate(kept)]
+
+
+@lru_cache(maxsize=64)
+def _week_subsets(weeks: int, shortest: int, longest: int) -> Flags:
+    """The sets of some weeks, but not all, whose gaps lie within these bounds."""
+    subsets = _subsets(weeks)[:-1] if longest > 1 else np.zeros((0, weeks), bool)
+    gaps = _gaps(subsets)
+    return np.asarray(subsets[(((shortest <= gaps) & (gaps <= longest)) | ~subsets).all(1)])
+
+
+def _set_spacing(own: Records, allowed: Flags, patterns: Flags) -> Floats:
+    """Give each customer a row of the least sums of squared gaps, and return the rows."""
+    rows = []
+    for kind, positions in _kinds(own, allowed).items():
+        least, first = np.full(len(kind.allowed) + 1, np.inf), own[positions[0]]
+        if first["pattern_count"]:
+            listed = patterns[first["first_pattern"] :][: first["pattern_count"]]
+            least[listed.sum(1)] = (_gaps(listed) ** 2).sum(1)
+        else:
+            least[kind.min_visits : kind.max_visits + 1] = _least_squares(kind)[kind.min_visits :]
+        if len(possible := np.flatnonzero(least < np.inf)):
+            own["min_visits"][positions], own["max_visits"][positions] = possible[[0, -1]]
+        own["spacing"][positions] = len(rows)
+        rows.append(least)
+    return np.array(rows)
+
+
+def _least_squares(kind: _Days) -> Floats:
+    """For each number of visits up to the most, the least sum of squared gaps of a legal set."""
+    days = np.flatnonzero(kind.allowed)
+    ahead = days - days[:, None]
+
+    def squared(gaps: Integers) -> Floats:
+        return np.where((kind.min_gap <= gaps) & (gaps <= kind.max_gap), gaps**2, np.inf)
+
+    # With every day allowed, any set can be turned to begin on the first.
+    firsts = np.flatnonzero(days < (1 if all(kind.allowed) and not kind.per_week else kind.max_gap))
+    reached = np.where(ahead[firsts] == 0, 0.0, np.inf)  # [first day, last day so far]
+    onward, closing = squared(ahead), squared(len(kind.allowed) - ahead[firsts])
+    least = np.full(kind.max_visits + 1, np.inf)
+    for visits in range(1, kind.max_visits + 1):
+        if kind.per_week:
+            reached[:, days // WEEK != (visits - 1) // kind.per_week] = np.inf
+        least[visits] = (reached + closing).min(initial=np.inf)
+        reached = (reached[:, :, None] + onward).min(1, initial=np.inf)
+    return least
+
+
+def _with_today(customers: Customers, instance: Instance) -> Customers:
+    """Note today's days, and whose are legal."""
+    assert instance.today is not None
+    tour, own = instance.today, customers.table[1 : instance.customers + 1]
+    today = np.zeros_like(customers.allowed)
+    today[tour[tour > 0], np.cumsum(tour == END_OF_DAY)[tour > 0]] = True
+    for kind, positions in _kinds(own, customers.allowed).items():
+        own["keeps_today"][positions] = _are_legal(today[1:][positions], kind)
+    squares, visits = (_gaps(today[1:]) ** 2).sum(1), today[1:].sum(1)
+    for limits, days, squared, count in zip(own, today[1:], squares, visits, strict=True):
+        if limits["pattern_count"]:
+            listed = customers.patterns[limits["first_pattern"] :][: limits["pattern_count"]]
+            limits["keeps_today"] = (listed == days).all(1).any()
+        elif limits["spacing"] >= 0:
+            limits["keeps_today"] &= customers.least_squares[limits["spacing"], count] == squared
+    own["keeps_today"] |= own["is_optional"] & (visits == 0)
+    if instance.max_changes == np.count_nonzero(~own["keeps_today"]):
+        # No change is left to choose, so the days of all who can keep them are fixed.
+        pinned = np.flatnonzero(own["keeps_today"])
+        customers.allowed[pinned + 1] = today[pinned + 1]
+        own["min_visits"][pinned] = np.maximum(visits[pinned], 1)
+        own["max_visits"][pinned], own["is_optional"][pinned] = visits[pinned], visits[pinned] == 0
+        own["pattern_count"][pinned], own["spacing"][pinned] = 0, -1
+    return customers._replace(today=today)

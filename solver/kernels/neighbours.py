@@ -1,0 +1,51 @@
+"""Each customer's nearest others, beside whom the searches try it."""
+
+import numpy as np
+
+from solver.model.arrays import Floats, Integers
+from solver.model.instance import Instance
+
+NEIGHBOURS = 160
+# What a minute of waiting, and of lateness, counts for beside a minute's drive (Vidal et al., 2013).
+WAITING, LATENESS = 0.2, 1.0
+
+
+def nearest_customers(instance: Instance, distance: Floats, distance_to: Floats) -> Integers:
+    """[site, rank], for the first depot and the customers. Hours that do not fit set sites apart."""
+    sites = np.arange(instance.customers + 1)
+    count = min(NEIGHBOURS, len(sites) - 2)
+    nearest = np.empty((len(sites), count), np.int16)
+    hours = _widest_hours(instance)
+    for block in np.array_split(sites, len(sites) // 256 + 1):
+        outward, inward = distance[block, : len(sites)], distance_to[block, : len(sites)]
+        if hours is not None:
+            outward = outward + _mismatch(instance, hours, block[:, None], sites)
+            inward = inward + _mismatch(instance, hours, sites, block[:, None])
+        apart = np.minimum(outward, inward)
+        apart[:, 0] = apart[np.arange(len(block)), block] = np.inf
+        # Ties go to the lower number, so that the order is the same on every processor.
+        reach = np.partition(apart, count, axis=1)[:, count]
+        for row, site in enumerate(block):
+            near = np.flatnonzero(apart[row] <= reach[row])
+            nearest[site] = near[np.argsort(apart[row, near], kind="stable")[:count]]
+    return nearest
+
+
+def _widest_hours(instance: Instance) -> tuple[Floats, Floats] | None:
+    if instance.opens is None or instance.closes is None:
+        return None
+    is_open = instance.opens <= instance.closes
+    opens = instance.opens.min(1, where=is_open, initial=1e9)
+    closes = instance.closes.max(1, where=is_open, initial=0.0)
+    return np.minimum(opens, closes), closes
+
+
+def _mismatch(
+    instance: Instance, hours: tuple[Floats, Floats], origins: Integers, destinations: Integers
+) -> Floats:
+    """The least waiting and lateness of going from one site straight to another, as a distance."""
+    (opens, closes), network = hours, instance.network
+    taken = np.minimum(network.time(origins, destinations), 1e6) + instance.service_time[origins]
+    wait = np.maximum(opens[destinations] - taken - closes[origins], 0.0)
+    late = np.maximum(opens[origins] + taken - closes[destinations], 0.0)
+    return np.asarray((WAITING * wait + LATENESS * late) / network.time_per_distance)

@@ -1,0 +1,54 @@
+"""The default search under the rules of a real collection."""
+
+import numpy as np
+import pytest
+from awkward import awkward_collection, search
+from tiny import RULES, mix, tiny_case
+
+from solver.algorithms.msmls_plus import MsmlsPlus
+from solver.algorithms.plus.aim import Aim
+from solver.algorithms.plus.scales import routes_in_use
+from solver.algorithms.protocol import Start
+from solver.kernels.problem import build_problem, new_archive
+from solver.model.checker import check, verify
+
+
+def assert_exact(instance, expected, rules="default"):
+    front = search(MsmlsPlus(steps=4000), instance, rules, starts=8).front()
+    checked = verify(instance, rules, front)
+    assert checked.service == pytest.approx([point.service for point in expected])
+    assert checked.cost == pytest.approx([point.cost for point in expected], rel=1e-9)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_the_front_is_exact_with_each_rule_alone(rule):
+    assert_exact(*tiny_case(0, [rule]))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_front_is_exact_with_a_random_mix_of_rules(seed):
+    assert_exact(*tiny_case(seed, mix(seed)))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_plan_keeps_every_rule(seed):
+    instance = awkward_collection(seed)
+    plans = search(MsmlsPlus(steps=4000), instance, starts=2).plans()
+    assert plans
+    verify(instance, "default", plans)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_running_totals_equal_the_checkers_after_hot_steps_and_undoing(seed):
+    instance = awkward_collection(seed)
+    problem = build_problem(instance, "default")
+    prepared = MsmlsPlus(steps=1000).prepare(problem)
+    list(prepared.run(Start(seed, 0, workers=1, starts=1), new_archive(problem)))
+    annealer = prepared.explorer.whole
+    for _ in annealer.anneal(Aim(), seconds=0.02, heat=3.0):
+        checked = check(instance, "default", [annealer.tour()])
+        assert annealer.totals["score"] == checked.score[0]
+        assert annealer.totals["cost"] == pytest.approx(checked.cost[0])
+        assert annealer.is_feasible == (not checked.broken)
+        routes = np.concatenate(routes_in_use(annealer.state))
+        assert routes["distance"] == pytest.approx(checked.routes.distance)
