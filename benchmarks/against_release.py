@@ -69,7 +69,7 @@ def measure(sides: Sides, rules: str, options: argparse.Namespace) -> list[str] 
     old_rate, new_rate = (runs["steps"] / runs["cpu_seconds"] for runs in (old, new))
     change = new["gap"] - old["gap"]
     return [
-        f"`{rules}`",
+        rules,
         str(len(new)),
         f"{100 * np.exp(np.log(new_rate / old_rate).mean()):.0f}",
         percent(old["gap"].mean()),

@@ -62,7 +62,7 @@ class Bench:
                 raise
             print(f"{file.stem}: {error}", flush=True)
             return ""
-        print(f"{file.stem}: {result.front['emissions'].min():.3f}", flush=True)
+        print(f"{file.stem}: {result.front.emissions.min():.3f}", flush=True)
         return result.run_id
 
     def solve_all(self, files: dict[str, Path], seconds: float) -> pd.DataFrame:
@@ -101,7 +101,7 @@ def pvrpif(bench: Bench) -> str | None:
 def case(bench: Bench) -> str | None:
     file, seconds, rows = bench.files("pvrpif").get(CASE_STUDY), bench.seconds or 60, []
     for rules in ("classic", "default") if file else ():
-        row = [f"`{rules}`", f"{seconds:g}", "0", "", ""]
+        row = [rules, f"{seconds:g}", "0", "", ""]
         if run_id := bench.solve(file, seconds, CORES, rules=rules):
             front = checked_front(bench.output, run_id, CASE_STUDY, rules)
             ends = [f"{front.index[end]:,} visits at {front.iloc[end]:,.0f}" for end in (0, -1)]
@@ -121,7 +121,7 @@ def pyvrp(bench: Bench) -> str | None:
                 if len(referee_of(instance).customers) <= MOST_CUSTOMERS
             }
             if gaps:
-                rows.append([f"`{name}`", *race_row(pd.DataFrame(gaps, ["ours", "rival"]).T)])
+                rows.append([name, *race_row(pd.DataFrame(gaps, ["ours", "rival"]).T)])
     headings = "Set; Instances; Valid, ours / PyVRP; Mean gap, %; PyVRP's; Worst gap, %; PyVRP's"
     text = table(f"{headings}; Ours better / level / worse", rows, range(1, 8))
     note = f"After {seconds:g} s on one core each. Gaps are over the instances that both solved."
@@ -224,7 +224,7 @@ def cost_of(name: str, plan: list[Route]) -> float:
 
 
 def worst(gaps: pd.Series) -> str:
-    return f"{percent(gaps.max())} (`{gaps.idxmax()}`)" if gaps.count() else ""
+    return f"{percent(gaps.max())} ({gaps.idxmax()})" if gaps.count() else ""
 
 
 def processes(count: int) -> ProcessPoolExecutor:
