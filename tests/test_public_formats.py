@@ -339,3 +339,8 @@ def test_any_line_lost_from_a_vrplib_file_gives_a_message_or_an_instance(load):
         except InputError:
             refused += 1
     assert refused == len(lines) - 3  # all but the longest route, the service and the idle depot
+
+
+def test_a_dispatchers_rules_apply_to_a_public_file(load):
+    instance = load(CVRP, days=14, spacing="even", same_weekdays=True)
+    assert instance.newer_rules() == ["even spacing", "the same weekdays"]

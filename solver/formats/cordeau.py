@@ -157,7 +157,7 @@ def _depot(line: Line, number: int, header: _Header) -> _Site:
     for index in range(3, len(line.fields)):
         line.number(index, f"field {index + 1} of the depot")
     node = Node(window=line.window_of("the depot") if header.has_windows else ALWAYS_OPEN)
-    return _Site(number, line.position_of("the depot"), node)
+    return _Site(number, line.coordinates_of("the depot"), node)
 
 
 def _customer(line: Line, number: int, header: _Header) -> _Site:
@@ -171,7 +171,7 @@ def _customer(line: Line, number: int, header: _Header) -> _Site:
         )
     if line.number(0, f"the id of {who}") != number:
         raise line.error(f"expected {who}, but found the id {line.fields[0]}")
-    position = line.position_of(who)
+    position = line.coordinates_of(who)
     service_time = line.number(3, f"the service time of {who}")
     visit_load = line.number(4, f"the demand of {who}")
     patterns = _patterns(line, who, len(line.fields) - beside_patterns, header)

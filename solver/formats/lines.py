@@ -42,7 +42,7 @@ class Line:
             raise self.error(f"{meaning} is {value:,}, outside {lowest:,} to {highest:,}")
         return value
 
-    def position_of(self, site: str) -> tuple[float, float]:
+    def coordinates_of(self, site: str) -> tuple[float, float]:
         """The coordinates that follow the id."""
         x = self.number(1, f"x of {site}", -LARGEST_NUMBER)
         return x, self.number(2, f"y of {site}", -LARGEST_NUMBER)
