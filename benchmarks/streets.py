@@ -7,7 +7,7 @@ python benchmarks/streets.py liechtenstein.osm.pbf --screenshot docs/images/stre
 import argparse
 import multiprocessing
 import os
-import resource
+import re
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -67,7 +67,9 @@ def _timed_reading(file: Path, roads: Path, cache: Path) -> list[str]:
     started, cpu = time.perf_counter(), time.process_time()
     load_instance(file, PROBLEM | {"roads": roads})
     seconds, cpu = time.perf_counter() - started, time.process_time() - cpu
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+    # Linux's figure for this program alone: getrusage would count the parent's memory too.
+    kibibytes = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
+    megabytes = int(kibibytes) * 1024 / 1e6
     return [f"{seconds:.2f}", f"{cpu:.2f}", f"{megabytes:,.0f}"]
 
 
@@ -122,6 +124,13 @@ def photograph(page: Path, picture: Path) -> None:
     with blank_page() as browser:
         browser.goto(page.as_uri())
         browser.wait_for_selector("#calendar table")
+        card = browser.locator("#map-card").bounding_box()
+        # Closer in on Triesenberg, which has most of the addresses.
+        browser.mouse.move(card["x"] + 0.51 * card["width"], card["y"] + 0.73 * card["height"])
+        for _ in range(3):
+            browser.keyboard.down("Control")
+            browser.mouse.wheel(0, -250)
+            browser.wait_for_timeout(500)
         bottom = browser.evaluate("byId('map-card').getBoundingClientRect().bottom")
         top_row = {"x": 0, "y": 0, "width": 1360, "height": bottom + 13}
         browser.screenshot(path=picture, clip=top_row, full_page=True)

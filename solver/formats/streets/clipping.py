@@ -39,9 +39,8 @@ def narrowed(graph: Graph, lines: Lines, site_lines: Integers) -> Graph:
 def _least(costs: csr_array, starts: Integers, handicaps: Floats) -> Floats:
     """For each state, the least over the starts of its distance plus the start's handicap."""
     count, shift = costs.shape[0], 1 - handicaps.min()
-    joined = vstack(
-        [costs, csr_array((handicaps + shift, (0 * starts, starts)), (1, count))], "csr"
-    )
+    source = csr_array((handicaps + shift, np.array([0 * starts, starts], np.int32)), (1, count))
+    joined = vstack([costs, source], "csr")
     joined.resize(count + 1, count + 1)
     return np.asarray(dijkstra(joined, indices=count)[:count] - shift)
 

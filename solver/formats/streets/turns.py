@@ -50,7 +50,8 @@ def turn_graph(lines: Lines, restrictions: list[Restriction]) -> Graph:
     costs = lines.metres[before // 2] + U_TURN_METRES * (after == before ^ 1)
     entries = ENTRY_METRES[lines.uses]
     costs += np.maximum(entries[after // 2] - entries[before // 2], 0)
-    graph = Graph(lanes, csr_array((costs, (left, entered)), shape=(len(lanes),) * 2))
+    turns = left.astype(np.int32), entered.astype(np.int32)  # as older releases of scipy need
+    graph = Graph(lanes, csr_array((costs, turns), shape=(len(lanes),) * 2))
     return graph.only(lines.lane_kmh[lanes] > 0)
 
 
