@@ -62,6 +62,10 @@ def refusal(source, **keys):
     return str(caught.value)
 
 
+def checks(instance):
+    return "\n".join(note for note in instance.notes if note.startswith("Check:"))
+
+
 def assert_is_the_list(instance):
     assert instance.ids == ("Depot", "007", "8", "9")
     assert list(instance.details.values()) == [tuple(row[1] for row in ROWS[1:])]

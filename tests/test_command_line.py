@@ -1,5 +1,6 @@
 """The command line as a person uses it. Most runs use a toy search, which needs no compiling."""
 
+import json
 import os
 import pty
 import re
@@ -14,6 +15,7 @@ from conftest import ROOT
 from toy import write_toy_file
 
 from solver.cli import COMMANDS
+from solver.cli.arguments import for_hydra
 from solver.cli.main import main
 from solver.formats.planner.settings import problem_help
 from solver.settings import Settings
@@ -158,6 +160,21 @@ def test_text_keys_stay_as_typed(capsys):
     shown = capsys.readouterr().out
     assert "depot: '007'" in shown
     assert "closed_days: Sat,Sun" in shown
+
+
+def test_commas_and_odd_headings_reach_the_reader(tmp_path, capsys):
+    rows = ["id,x,y,demand,Año (a.b)", "a,1,1,1,x y", "b,2,1,1,z", "c,1,2,1,z"]
+    (tmp_path / "bins.csv").write_text("\n".join(rows), "utf-8")
+    keys = ["instance=bins.csv", "problem.depot_at=0.5,1", "problem.where.Año (a.b)=x y,z"]
+    fleets = "problem.fleet=[{type: a, capacity: 9}],[{type: b, capacity: 8, count: 2}]"
+    assert main(["-m", *keys, fleets, *QUICK]) == 0
+    assert "[1/4] problem.where.Año (a.b)=x y " in capsys.readouterr().out
+    runs = [json.loads(text) for text in pd.read_parquet("outputs/runs").settings]
+    assert {(run["problem.where.Año (a.b)"], run["problem.fleet"][8]) for run in runs} == {
+        *(("x y", "a"), ("x y", "b"), ("z", "a"), ("z", "b"))
+    }
+    assert {run["problem.depot_at"] for run in runs} == {"0.5,1"}
+    assert for_hydra(["-m", "problem.tips=T1,T2"]).overrides == ["problem.tips='T1,T2'"]
 
 
 def test_help_explains_every_key_and_command(capsys):

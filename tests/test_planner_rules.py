@@ -1,7 +1,6 @@
 """What the columns and the problem.* keys mean, and how contradictions are reported."""
 
 import itertools
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +9,6 @@ from planner_files import ROWS, as_text, assert_is_the_list, read, refusal, save
 from solver.errors import InputError
 from solver.formats import load_instance
 from solver.formats.planner import ProblemSettings, read_planner
-from solver.formats.planner.settings import problem_help
 from solver.model.day_sets import has_day_set
 from solver.model.instance import Units
 
@@ -230,8 +228,3 @@ def test_the_template_raises_no_doubt():
     instance = load_instance("template")
     assert (instance.customers, instance.ids[7], instance.units.load) == (12, "007", "m3")
     assert not [note for note in instance.notes if note.startswith("Check")]
-
-
-def test_the_manual_lists_every_key():
-    manual = (Path(__file__).parent.parent / "docs" / "spreadsheets.md").read_text("utf-8")
-    assert [key for key in problem_help() if f"`{key.split('.')[-1]}`" not in manual] == []

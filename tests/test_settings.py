@@ -1,3 +1,4 @@
+import sys
 from dataclasses import dataclass, fields
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from conftest import ROOT
 
 from solver import InputError
 from solver.cli.help import algorithm_keys
+from solver.cli.main import main
 from solver.settings import AlgorithmChoice, Settings, algorithm_files
 
 
@@ -43,6 +45,11 @@ MINE = {"_target_": f"{__name__}.Mine"}
         ({"wokers": 2}, "no key wokers. Did you mean workers?"),
         ({"workers.count": 2}, "no key workers.count"),
         ({"problem.day": 2}, "Did you mean problem.days?"),
+        ({"focus": "1000-1500"}, "a stretch such as 1000..1500"),
+        ({"max_changes": 3, "warm_start": "latest"}, "warm_start=today.csv"),
+        ({"max_changes": -1, "warm_start": "today.csv"}, "at least 0"),
+        ({"service": "speed"}, "one of visits, waiting"),
+        ({"problem.speed_kmh": "2,5"}, "Write decimals with a point"),
         ({"problem": 7}, "one by one"),
         ({"algorithm": "tabu"}, "must be one of .*msmls_plus"),
         ({"algorithm": MINE, "algorithm.round": 1}, "Did you mean algorithm.rounds?"),
@@ -65,12 +72,21 @@ def test_values_from_python_become_plain():
     assert {key: repr(flat[key]) for key in expected} == {k: repr(v) for k, v in expected.items()}
 
 
-def test_the_command_line_and_python_have_the_same_defaults():
-    config = yaml.safe_load((ROOT / "conf/config.yaml").read_text())
-    defaults = Settings().flat()
-    assert {"algorithm": defaults["algorithm"]} in config.pop("defaults")
-    del config["hydra"]
-    assert config.items() <= defaults.items()
+def test_the_command_line_and_python_have_the_same_defaults(capsys, monkeypatch):
+    monkeypatch.setattr(sys, "argv", sys.argv[:])
+    for name in algorithm_files():
+        assert main(["--cfg", "job", f"algorithm={name}"]) == 0
+        shown = yaml.safe_load(capsys.readouterr().out)
+        assert Settings.from_mapping(shown) == Settings(algorithm=name)
+        assert len(shown["algorithm"]) == 2 + len(fields(AlgorithmChoice.of(name).parameters))
+
+
+@pytest.mark.parametrize(
+    ("focus", "ends"),
+    [(1200, (1200, 1200)), ("1000..1500", (1000, 1500)), ((2.5, 1), (1, 2.5)), (None, None)],
+)
+def test_focus_is_a_number_or_a_stretch(focus, ends):
+    assert Settings(focus=focus).focus_range == ends
 
 
 @pytest.mark.parametrize("name", algorithm_files())
@@ -83,6 +99,10 @@ def test_an_algorithms_file_explains_each_parameter_and_has_its_default(name):
     assert explained == {f"algorithm.{each.name}" for each in fields(choice.parameters)}
 
 
-def test_the_docs_list_every_key():
-    page = (ROOT / "docs/settings.md").read_text()
+def test_the_docs_list_every_key_with_its_default():
+    page = (ROOT / "docs/settings.md").read_text("utf-8")
     assert [each.name for each in fields(Settings) if f"| `{each.name}" not in page] == []
+    for name, default in Settings().flat().items():
+        if default is not None and "." not in name:
+            shown = str(default).lower().removesuffix(".0")
+            assert f"| {name} | {shown} |" in page.replace("`", ""), name

@@ -181,7 +181,8 @@ COLUMNS = _by_name(
         has_default=False, may_be_text=True,
     ),
     Column(
-        "min_gap", "count", "fewest days from one visit to the next; Monday to Tuesday is 1", "1",
+        "min_gap", "count", "fewest days from one visit to the next; Monday to Tuesday is 1",
+        "1",
         "min|minimum gap|interval|spacing|daysbetweenvisits",
         f"{_MIN_ABROAD} {_GAP_ABROAD}, {_GAP_ABROAD} {_MIN_ABROAD}",
     ),
@@ -215,7 +216,8 @@ COLUMNS = _by_name(
         may_be_text=True,
     ),
     Column(
-        "hours", "hours", "opening hours by weekday: Mon-Fri 08:00-17:00; Sat 09:00-12:00", "any time",
+        "hours", "hours", "opening hours by weekday: Mon-Fri 08:00-17:00; Sat 09:00-12:00",
+        "any time",
         "opening|open|business|delivery|collection hours|times, time window",
         "horario|horarios|horaires|horaire|orario|orari|öffnungszeiten|zeitfenster|openingstijden|"
         "openingsuren|tijdvenster",

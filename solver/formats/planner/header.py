@@ -95,7 +95,8 @@ def with_units(header: Header) -> Header:
     row = [text_of(cell) for row in header.grid.rows[header.start :][:1] for cell in row]
     units = [text.strip("()[]-°") for text in row]
     known = (not unit or usual_unit(unit.split("/")[0]) for unit in units)
-    has_id = any(at < len(units) and units[at] for at in header.found.get("id", []))
+    names = [*header.found.get("id", []), *header.found.get("type", [])]
+    has_id = any(at < len(units) and units[at] for at in names)
     if not any(row) or has_id or not all(known):
         return header
     pairs = zip_longest(header.headings, units[: len(header.headings)])

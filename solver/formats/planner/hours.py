@@ -1,7 +1,7 @@
 """When each site may be served, when the day starts, and the driver's break."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -54,8 +54,8 @@ def read_hours(cells: CellReader) -> Hours:
     # Allowed days say all there is to say of a customer that is either shut or always open.
     limits = (opens > 0) | np.isfinite(closes)
     limits[1 : sites.customers + 1] &= is_open[1 : sites.customers + 1]
-    pair = (opens, closes) if limits.any() else (None, None)
-    return Hours(*pair, is_open, day_start or 0.0, _rest(problem, night_start))
+    hours = Hours(opens, closes, is_open, day_start or 0.0, _rest(problem, night_start))
+    return hours if limits.any() else replace(hours, opens=None, closes=None)
 
 
 def _windows(cells: CellReader) -> Floats:

@@ -142,7 +142,8 @@ def _times(instance: Instance) -> str:
     parts = []
     if instance.opens is not None and instance.closes is not None:
         is_open = instance.closes >= instance.opens
-        limited = (((instance.opens > 0) | np.isfinite(instance.closes)) & is_open).any(1)
+        has_limit = (instance.opens > 0) | np.isfinite(instance.closes)
+        limited = np.asarray((has_limit & is_open).any(axis=1))
         customers = int(limited[1 : instance.customers + 1].sum())
         others = [site for site in np.flatnonzero(limited) if not 1 <= site <= instance.customers]
         who = [counted(customers, "customer")] * bool(customers)

@@ -41,7 +41,9 @@ class Projection:
         return np.column_stack(self._transformer.transform(*points.T))
 
     def from_degrees(self, points: Floats) -> Floats:
-        return np.column_stack(self._transformer.transform(*points.T, direction="INVERSE"))
+        return np.column_stack(
+            self._transformer.transform(points[:, 0], points[:, 1], direction="INVERSE")
+        )
 
     def covers(self, longitude: float, latitude: float) -> bool:
         """Whether a point lies in or near the area that the system is made for."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import shlex
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -65,7 +66,10 @@ class ListReader:
         self.depots = outside_depots(self.table, problem)
         self.fleet = read_fleet(source, sheets, problem)
         self.kept_as_text: dict[str, str] = {}  # why, by heading
+        self.slips: list[Finding] = []  # the cells that made a column of rules stay text
         self.left_out: dict[int, tuple[str, Finding]] = {}  # the id and the mistake, by row
+        if self._is_plain() and not (problem.roads or problem.depot_at or problem.crs):
+            self._only_offer_positions()
 
     def read(self) -> Instance:
         """The instance, with the notes that say what was understood."""
@@ -74,6 +78,8 @@ class ListReader:
             jobs = "For jobs with no load, give no vehicle capacity"
             raise self.table.header.lacks(["daily_demand"], f"{advice}. {jobs}.")
         instance, cells, roads = self.settle()
+        if cells.findings:  # a column that was set aside may be their cause
+            cells.findings.found += self.slips
         cells.findings.raise_any(self.advice(cells.findings))
         notes = [*describe(instance, cells, self.fleet), *self.notes(instance, cells, roads)]
         left_out = tuple(
@@ -104,6 +110,18 @@ class ListReader:
         lines += [f"Check: {doubt}." for doubt in doubts]
         return sorted(lines, key=lambda line: line.startswith("Check:"))
 
+    def advice(self, findings: Findings) -> str:
+        """The keys that would get round these mistakes."""
+        advice = []
+        if not self.problem.skip_bad_rows and any(each.row is not None for each in findings.found):
+            advice.append("problem.skip_bad_rows=true leaves such customers out")
+        blamed = {each.column for each in findings.found}
+        rules = [name for name in self._guessed() if COLUMNS[name].may_be_text]
+        if rules := [name for name in rules if name in blamed or (advice and self._is_plain())]:
+            headings = ",".join(map(self.table.heading, rules))
+            advice.append(f"{shlex.quote(f'problem.ignore={headings}')} reads no rule from there")
+        return "; ".join(advice)
+
     def _attempt(self) -> tuple[Instance, CellReader]:
         """The instance on straight lines, and the cells with what is wrong in them."""
         problem, findings = self.problem, Findings(self.table.label)
@@ -124,7 +142,9 @@ class ListReader:
             return True
         if names := [name for name in self._guessed() if self._makes_no_sense(name, found)]:
             for name in names:
-                self._keep_as_text(name, next(each for each in found if each.column == name))
+                wrong = [each for each in found if each.column == name]
+                self.slips += wrong if self._are_slips(name, found) else []
+                self._keep_as_text(name, wrong[0])
             return True
         bad = {each.row: each for each in reversed(found) if each.row is not None}
         is_everyone = len(bad) == cells.sites.customers
@@ -156,27 +176,30 @@ class ListReader:
             needed.add("daily_demand")
         if not has_column("daily_demand", table, problem):
             needed.add("load_per_visit")
-        has_other_depot = problem.depot_at or self.depots or "role" in table
+        if not (problem.depot_at or self.depots or "role" in table):
+            needed.add("id")
         return [
             name
             for name in table.positions
             if name not in needed
             and getattr(problem.columns, name) is None
             and (
-                has_other_depot and not is_usual(name, table.heading(name), vague=False)
-                if name == "id"
-                else COLUMNS[name].may_be_text
+                COLUMNS[name].may_be_text
                 or name == "position"
-                or not is_usual(name, table.heading(name))
+                or not is_usual(name, table.heading(name), vague=name != "id")
             )
         ]
 
     def _makes_no_sense(self, name: str, found: list[Finding]) -> bool:
-        """A plain list runs whatever such a column holds. Elsewhere a few wrong cells are slips."""
+        """A plain list runs whatever such a column holds. Elsewhere slips are mistakes."""
+        if all(each.column != name for each in found):
+            return False
+        return self._is_plain() or not self._are_slips(name, found)
+
+    def _are_slips(self, name: str, found: list[Finding]) -> bool:
+        """Whether a column's wrong cells are few among good ones. Names that repeat never are."""
         wrong = sum(each.column == name for each in found)
-        if not wrong or self._is_plain() or name == "id":
-            return wrong > 0
-        return 2 * wrong > sum(text != "" for text in self.table.texts(name))
+        return name != "id" and 2 * wrong <= sum(text != "" for text in self.table.texts(name))
 
     def _is_plain(self) -> bool:
         """Whether the list and the keys need nothing beyond the paper's model to be read."""
@@ -189,6 +212,16 @@ class ListReader:
         )
         newer = (problem.fleet, problem.tips, problem.skip_bad_rows)
         return is_english and problem.vehicle_capacity is not None and not any(newer)
+
+    def _only_offer_positions(self) -> None:
+        """Beside a matrix they are not needed, and would change the checksum of stored runs."""
+        for name in [name for name in self._guessed() if name in POSITION_COLUMNS]:
+            heading = self.table.heading(name)
+            self.kept_as_text[heading] = (
+                f"to have {quoted(heading)} place the sites on a map, name it with "
+                f"problem.columns.{name}"
+            )
+            del self.table.positions[name]
 
     def _keep_as_text(self, name: str, finding: Finding) -> None:
         for other in POSITION_COLUMNS if name in POSITION_COLUMNS else [name]:
@@ -219,12 +252,3 @@ class ListReader:
                 who = f"{role} {quoted(instance.ids[site])}"
                 findings.add(sites.place(site, column), f"{who} {cause}", sites.customer_row(site))
         return instance, roads
-
-    def advice(self, findings: Findings) -> str:
-        if self.problem.skip_bad_rows or all(each.row is None for each in findings.found):
-            return ""
-        advice = "problem.skip_bad_rows=true leaves such customers out"
-        if rules := [name for name in self._guessed() if COLUMNS[name].may_be_text]:
-            headings = ",".join(self.table.heading(name) for name in rules)
-            advice += f"; problem.ignore={headings} leaves those columns as text" * self._is_plain()
-        return advice

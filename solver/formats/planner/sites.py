@@ -17,6 +17,7 @@ from solver.formats.planner.table import Table
 from solver.model.instance import MAX_CUSTOMERS
 
 DEPOT = "depot"
+_TOO_SHORT = "the list needs a depot and at least one customer"
 _ROLE_WORDS = {
     "customer": "customer client bin site stop container job cliente contenedor kunde klant",
     "depot": "depot yard garage base deposito cochera betriebshof standplaats",
@@ -65,6 +66,8 @@ class SiteChooser:
     def choose(self, bases: list[str], left_out: Collection[int]) -> CustomerList:
         """`bases` are the depots that the fleet names, with "" for a type that names none."""
         table = self.tables[0]
+        if not table.rows:
+            raise InputError(f"{table.label}: {_TOO_SHORT}.")
         self.ids = table.texts("id") if "id" in table else list(map(str, table.row_numbers))
         wanted = rows_wanted(table, self.problem)
         for outside in self.tables[1:]:
@@ -194,7 +197,7 @@ class SiteChooser:
             )
         if not sites.customers and not left_out:
             kept = " that problem.where keeps" if self.problem.where else ""
-            raise InputError(f"{label}: the list needs a depot and at least one customer{kept}.")
+            raise InputError(f"{label}: {_TOO_SHORT}{kept}.")
 
     def _check_rows(self, sites: CustomerList) -> None:
         """Each site has a row of the right shape, and an id of its own."""
