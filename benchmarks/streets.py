@@ -124,13 +124,6 @@ def photograph(page: Path, picture: Path) -> None:
     with blank_page() as browser:
         browser.goto(page.as_uri())
         browser.wait_for_selector("#calendar table")
-        card = browser.locator("#map-card").bounding_box()
-        # Closer in on Triesenberg, which has most of the addresses.
-        browser.mouse.move(card["x"] + 0.51 * card["width"], card["y"] + 0.73 * card["height"])
-        for _ in range(3):
-            browser.keyboard.down("Control")
-            browser.mouse.wheel(0, -250)
-            browser.wait_for_timeout(500)
         bottom = browser.evaluate("byId('map-card').getBoundingClientRect().bottom")
         top_row = {"x": 0, "y": 0, "width": 1360, "height": bottom + 13}
         browser.screenshot(path=picture, clip=top_row, full_page=True)
