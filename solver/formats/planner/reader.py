@@ -117,9 +117,11 @@ class ListReader:
             advice.append("problem.skip_bad_rows=true leaves such customers out")
         blamed = {each.column for each in findings.found}
         rules = [name for name in self._guessed() if COLUMNS[name].may_be_text]
-        if rules := [name for name in rules if name in blamed or (advice and self._is_plain())]:
+        # Any rule may have made a customer impossible, and a plain list may not have meant one.
+        is_unclear = any(each.row is not None and not each.column for each in findings.found)
+        if rules := [name for name in rules if name in blamed or (is_unclear and self._is_plain())]:
             headings = ",".join(map(self.table.heading, rules))
-            advice.append(f"{shlex.quote(f'problem.ignore={headings}')} reads no rule from there")
+            advice.append(f"{shlex.quote(f'problem.ignore={headings}')} keeps that as text")
         return "; ".join(advice)
 
     def _attempt(self) -> tuple[Instance, CellReader]:
