@@ -24,7 +24,7 @@ from street_maps import degrees
 
 from solver import load_instance
 from solver.cli.main import main
-from solver.cli.summary import in_full
+from solver.cli.summary import in_full, one_line
 from solver.model.instance import Break
 from solver.model.plan import FIRST_TIP, Itinerary, itineraries, tour_from
 from solver.report import driver_sheets, workbook
@@ -275,6 +275,11 @@ def test_the_summary_names_the_key_only_for_what_could_be_better(tmp_path):
     assert "problem." not in summary(YARD, FRONT[1])
     two_days = replace(YARD, allowed_days=np.tile([True, True, False, False], (4, 1)))
     assert "spacing" not in summary(two_days, bunched)
+
+
+def test_a_line_on_a_front_names_its_measure(tmp_path):
+    ends = "from a mean wait of 2.00 days at 20.00 kg CO2 to a mean wait of 0.50 days at 56.00 kg"
+    assert ends in one_line(store_run(tmp_path, WAITING))
 
 
 def test_geojson_and_gpx_follow_the_streets(solver):

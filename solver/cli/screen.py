@@ -21,6 +21,10 @@ _PHASES = {
     "compiling": "compiling the search, which happens once on a machine",
     "saving": "checking and saving the plans",
 }
+_SERVICE_WORDS = {
+    "waiting": "a mean wait of {:,.2f} days",
+    "weighted_visits": "{:,.10g} weighted visits",
+}
 # A log hears of a phase that outlasts this, and of a search at growing intervals.
 _WORTH_A_LINE_SECONDS = 2.0
 _LONGEST_SILENCE_SECONDS = 300.0
@@ -118,13 +122,26 @@ def activity(progress: Progress) -> str:
 def front_so_far(progress: Progress) -> str:
     if progress.low is None or progress.high is None:
         return "no feasible plan yet" if progress.phase == "searching" else ""
-    return describe_front(progress.plans, progress.low, progress.high, progress.emissions_unit)
+    found = progress.plans, progress.low, progress.high, progress.emissions_unit
+    return describe_front(*found, progress.service_measure, progress.service)
 
 
-def describe_front(plans: int, low: tuple[int, float], high: tuple[int, float], unit: str) -> str:
+def describe_front(
+    plans: int,
+    low: tuple[int, float],
+    high: tuple[int, float],
+    unit: str,
+    measure: str = "visits",
+    service: tuple[float, float] | None = None,
+) -> str:
+    """The size of a front and its ends, each given as (visits, emissions) and by its `service`."""
+    if service is None or measure == "visits":
+        served = [counted(visits, "visit") for visits, _ in (low, high)]
+    else:
+        served = [_SERVICE_WORDS[measure].format(value) for value in service]
     ends = [
-        f"{counted(visits, 'visit')} at {emissions:,.2f} {unit}".rstrip()
-        for visits, emissions in (low, high)
+        f"{words} at {emissions:,.2f} {unit}".rstrip()
+        for words, (_, emissions) in zip(served, (low, high), strict=True)
     ]
     if plans == 1:
         return f"1 plan, {ends[0]}"

@@ -9,7 +9,7 @@ from solver.cli.screen import describe_front
 from solver.cli.stored import printable
 from solver.model.arrays import Floats, Integers
 from solver.model.service import is_plain_count
-from solver.model.wording import counted, service_text
+from solver.model.wording import counted
 from solver.report.advice import advice
 from solver.report.axes import emits_alike
 from solver.report.choice import knee
@@ -25,9 +25,8 @@ def one_line(result: Result) -> str:
     if not len(front):
         return "no plan"
     low, high = ((int(front.visits[end]), float(front.emissions[end])) for end in (0, -1))
-    found = describe_front(len(front), low, high, result.instance.units.emissions)
-    if not is_plain_count(result.instance):
-        found += f"; the best has {service_text(result.instance, front.service[-1])}"
+    unit, service = result.instance.units.emissions, (front.service[0], front.service[-1])
+    found = describe_front(len(front), low, high, unit, result.service_measure, service)
     if result.skipped:
         return f"finished before, {found}"
     return found if result.status == "finished" else f"{result.status}, {found}"
