@@ -43,7 +43,7 @@ def levels_of(service: ArrayLike, measure: str) -> Floats:
     if measure == "visits":
         return values
     unit = 10 ** (_DIGITS - np.ceil(np.log10(np.where(values > 0, values, 1.0))))
-    return np.rint(values * unit) / (-unit if measure == "waiting" else unit)
+    return np.asarray(np.rint(values * unit) / (-unit if measure == "waiting" else unit))
 
 
 def merged(fronts: Sequence[Points]) -> Points:

@@ -87,9 +87,7 @@ def check(
         found = (each for rule in binding for each in rule.breaches(seen))
         found = (each for each in found if part and each.plan not in flaws)
         broken += islice(found, None if limit is None else limit - len(broken))
-        figures = seen.visits.sum(axis=1), *service.of(seen), seen.changes
-        calls = seen.calls.site.astype(np.int16), seen.calls.start
-        kept.append(_Kept(*(each[: len(part)] for each in figures), *calls))
+        kept.append(_kept(seen, service, len(part)))
         routes.append(seen.routes._replace(plan=seen.routes.plan + offset.plan))
         sizes = len(part), len(seen.routes.day), seen.routes.size.sum(), len(seen.calls.site)
         offset = Offset(*np.add(offset, sizes).tolist())
@@ -147,6 +145,13 @@ class _ServiceMeasure:
         whole = 2 * self.instance.days * (self.weights.sum() or 1.0)
         waiting = (seen.squared_gaps * self.weights).sum(axis=1) / whole
         return waiting, -(seen.squared_gaps @ self.scoring.impatience)
+
+
+def _kept(seen: Inspection, measure: _ServiceMeasure, plans: int) -> _Kept:
+    visits = seen.visits[:plans].sum(axis=1)
+    service, score = measure.of(seen)
+    sites, starts = seen.calls.site.astype(np.int16), seen.calls.start
+    return _Kept(visits, service[:plans], score[:plans], seen.changes[:plans], sites, starts)
 
 
 def _totals(instance: Instance, routes: Routes, kept: _Kept, broken: list[Broken]) -> Checked:

@@ -25,7 +25,7 @@ class DayRules(NamedTuple):
 
 def day_rules(instance: Instance) -> list[DayRules]:
     """By customer."""
-    masks = np.packbits(instance.allowed_days, axis=1, bitorder="little")
+    masks = np.packbits(open_days(instance), axis=1, bitorder="little")
     longest = np.minimum(instance.max_gap, days_to_fill(instance, instance.storage))
     longest = np.minimum(longest, days_to_fill(instance, largest_vehicles(instance)))
     weekly = instance.visits_per_week
@@ -40,6 +40,13 @@ def day_rules(instance: Instance) -> list[DayRules]:
         )
         for site in range(instance.customers + 1)
     ]
+
+
+def open_days(instance: Instance) -> Flags:
+    """[customer, day]: whether the day is allowed, and the customer is not shut on it."""
+    if instance.opens is None or instance.closes is None:
+        return instance.allowed_days
+    return instance.allowed_days & (instance.opens <= instance.closes)[: instance.customers + 1]
 
 
 def required(instance: Instance) -> Flags:
@@ -90,7 +97,7 @@ def days_to_fill(instance: Instance, room: Floats) -> Integers:
     spare = room * FULL - (0.0 if instance.load_per_visit is None else instance.load_per_visit)
     days = np.where(spare < 0, 0.0, np.inf)
     np.divide(spare, instance.daily_demand, out=days, where=instance.daily_demand > 0)
-    return np.clip(np.nan_to_num(days, nan=np.inf), 0, instance.days).astype(np.int64)
+    return np.asarray(np.clip(np.nan_to_num(days, nan=instance.days), 0, instance.days), np.int64)
 
 
 @lru_cache(maxsize=4096)
@@ -166,6 +173,10 @@ def _least_round_the_cycle(rules: DayRules) -> Floats:
             break
         if wanted in (0, visits):
             least[visits] = (paths + closing).min()
+        if rules.shortest == 1 and not rules.per_week:
+            # More visits can only lower the sum, which bounds the gap that ends on the first day.
+            early = first**2 < least[visits]
+            first, paths, closing = first[early], paths[early], closing[early]
         paths = (paths[:, reached, None] + step[reached]).min(axis=1)
     return least
 

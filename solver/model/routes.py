@@ -81,7 +81,7 @@ def measure(instance: Instance, rules: Rules, tours: Sequence[Tour]) -> tuple[Ro
     site, is_tip = _sites(instance, entries[is_call])
     depot = np.array([kind.depot for kind in instance.types()])[vehicle_type]
 
-    gap = _gaps(site, plan[routes.owner], day[routes.owner], instance.days)
+    gap = _gaps(site, routes, plan, day, instance.days)
     gap[is_tip] = 0
     load = _loads(instance, rules, np.where(is_tip, 0, site) if instance.tips else site, gap)
     load[is_tip] = 0.0
@@ -149,15 +149,16 @@ def _sites(instance: Instance, calls: Tour) -> tuple[Integers, Flags]:
     return site, is_tip
 
 
-def _gaps(site: Integers, plan: Integers, day: Integers, days: int) -> Integers:
+def _gaps(site: Integers, routes: Stretches, plan: Integers, day: Integers, days: int) -> Integers:
     # Calls come by plan and day, so a stable sort lines up each site's days in each plan.
     narrow = site.astype(np.int16)  # which NumPy sorts in linear time
     order = np.argsort(narrow, kind="stable")
-    narrow, plan, day = narrow[order], plan[order], day[order]
-    opens = np.ones(len(order), bool)
-    opens[1:] = (narrow[1:] != narrow[:-1]) | (plan[1:] != plan[:-1])
+    narrow = narrow.take(order)
+    plan, day = (np.repeat(each.astype(np.int32), routes.sizes).take(order) for each in (plan, day))
+    ends = np.flatnonzero((narrow[1:] != narrow[:-1]) | (plan[1:] != plan[:-1]))
     previous = np.roll(day, 1)
-    previous[opens] = day[np.roll(opens, -1)] - days
+    if len(day):
+        previous[np.append(0, ends + 1)] = day[np.append(ends, -1)] - days
     gap = np.empty_like(day)
     gap[order] = day - previous
     return gap

@@ -20,7 +20,7 @@ _FOR_PEOPLE = (
     *("network.streets.", "network.listed_coordinates", "network.crs"),
 )
 # The fields whose types JSON or the archive does not keep.
-_RESTORE: dict[str, Callable[[Any], object]] = {
+_RESTORE: dict[str, Callable[[Any], Any]] = {
     "units": lambda units: Units(**units),
     "ids": tuple,
     "details": lambda details: {name: tuple(column) for name, column in details.items()},

@@ -184,5 +184,15 @@ def _file(table: TableName, run_id: str) -> str:
 
 def _encode(table: pa.Table) -> bytes:
     sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, compression="zstd", write_page_checksum=True)
+    # Times seldom repeat, so a dictionary of them would only cost time and space.
+    repeating = [*table.column_names, "stops.list.element", "path.list.element"]
+    pq.write_table(
+        table,
+        sink,
+        compression="zstd",
+        write_page_checksum=True,
+        use_dictionary=repeating,
+        use_byte_stream_split=["times.list.element"],
+        write_statistics=table.column_names,
+    )
     return bytes(sink.getvalue())

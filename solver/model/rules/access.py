@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from solver.model.inspection import Broken, Inspection, where
 from solver.model.instance import Instance, Rules
 from solver.model.rules.rule import Fault, Rule
@@ -28,7 +30,7 @@ def breaches(seen: Inspection) -> Iterator[Broken]:
 def faults(instance: Instance, rules: Rules) -> Iterator[Fault]:
     assert instance.access is not None
     access, in_use = instance.access[: instance.customers + 1], _in_use(instance, rules)
-    for site in where(~access[:, in_use].any(axis=1)):
+    for site in where(np.count_nonzero(access[:, in_use], axis=1) == 0):
         which = "only by types whose count is 0" if access[site].any() else "by no vehicle type"
         yield Fault(site, "vehicle_types", f"can be reached {which}")
 

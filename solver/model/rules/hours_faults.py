@@ -87,7 +87,7 @@ def _failures_with(instance: Instance, rules: Rules, trips: list[RoundTrips]) ->
                 own_days, *counts
             )
         if not fine and wanted.any():
-            yield _worded(instance, best, customer, wanted, served)
+            yield _worded(instance, best, customer, np.asarray(wanted), served)
 
 
 def _attempts(instance: Instance, trips: RoundTrips) -> _Attempts:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.model.day_sets import open_days
 from solver.model.inspection import Broken, Inspection, where
 from solver.model.instance import Instance, Rules
 from solver.model.rules.rule import Fault, Rule, unless_classic
@@ -33,7 +34,7 @@ def breaches(seen: Inspection) -> Iterator[Broken]:
 
 
 def faults(instance: Instance, rules: Rules) -> Iterator[Fault]:
-    allowed, fewest = instance.allowed_days.sum(axis=1), instance.min_visits
+    allowed, fewest = open_days(instance).sum(axis=1), instance.min_visits
     for site in where((fewest > allowed) | (fewest > instance.max_visits)):
         if not allowed[site]:
             yield Fault(site, "allowed_days", "has no allowed day that is open")
