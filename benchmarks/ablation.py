@@ -21,15 +21,16 @@ from solver.algorithms.protocol import Search
 from solver.kernels.problem import Problem
 
 INSTANCES = ["p03", "p05", "p06", "p10", "p11", "p12", "p13", "p22", "p27", "p30"]
+MIX = Tuning().mix
 WITHOUT = {
     "nothing": Tuning(),
     "sweeps": Tuning(sweeps=False),
     "refining": Tuning(refining_share=0, refining_end=0),
     "the top as one day, and shorter periods": Tuning(top_as_one_day=False, periodic_share=0),
-    "penalties by route": Tuning(rise=1, chase_share=0),
+    "penalties by route": Tuning(mix=MIX | {"rise": 1, "chase_share": 0}),
     "the loose beginning": Tuning(loose_share=0),
-    "2-opt and 2-opt*": Tuning(reconnect_share=0),
-    "the bonus or toll on a day": Tuning(bias_share=0),
+    "2-opt and 2-opt*": Tuning(mix=MIX | {"reconnect_share": 0}),
+    "the bonus or toll on a day": Tuning(mix=MIX | {"bias_share": 0}),
     "the pull toward a count": Tuning(pulled_share=0),
     "aiming where the front is not convex": Tuning(bump_share=0),
 }

@@ -19,7 +19,7 @@ from pages import fill, table
 
 from solver.formats import load_instance
 from solver.formats.generator import Town
-from solver.kernels.problem import visit_range
+from solver.kernels.problem import archive_shape
 
 
 def timed(output: Path, *keys: str, cache: Path | None = None) -> tuple[float, int]:
@@ -50,7 +50,7 @@ def large(folder: Path) -> str:
         output = folder / str(index)
         seconds, peak = timed(output, f"instance={instance}", "workers=2", f"time_limit={limit}")
         run, front = pd.read_parquet(output / "runs").iloc[0], pd.read_parquet(output / "fronts")
-        fewest, most = visit_range(load_instance(instance), "default")
+        fewest, most, *_ = archive_shape(load_instance(instance), "default")
         rows.append(
             [
                 label,
