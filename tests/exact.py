@@ -102,6 +102,9 @@ def legal_gaps(instance, site, rules="default"):
         ]
     else:
         open_days = np.flatnonzero(instance.allowed_days[site]).tolist()
+        if instance.opens is not None:
+            shut = instance.closes[site] < instance.opens[site]
+            open_days = [day for day in open_days if not shut[day]]
         found = []
         for count in range(instance.min_visits[site], instance.max_visits[site] + 1):
             sets = itertools.combinations(open_days, count)

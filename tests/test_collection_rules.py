@@ -161,6 +161,12 @@ def test_each_rule_is_named_alone(instance, routes, expected):
     assert expected in message
 
 
+def test_days_on_which_a_customer_is_shut_do_not_count_against_its_spacing():
+    hours = [(0, 900), (0, 900), SHUT, SHUT]
+    instance = replace(with_hours(with_days(LINE, 4), A=hours), even_spacing=True)
+    assert messages(instance, [A, B, C], (1, 0, [A])) == []
+
+
 def test_both_measures_of_service():
     """Over 4 days A waits 1 and 3 days, B 4, and C 2 and 2. They weigh 2, 2 and 3 as waste."""
     instance = replace(with_days(LINE, 4), priority=np.array([0, 2.0, 1, 1]))

@@ -59,6 +59,7 @@ def refusal(instance):
             replace(with_hours(LINE, B=[(0, 900), (0, 425)]), max_gap=np.array([2, 2, 1, 2])),
             "customer B can be served only on days {1}, too few for its other rules. On day 2 it",
         ),
+        (with_hours(LINE, B=SHUT), "customer B has no allowed day that is open."),
         (barring(MIXED, (B, 0), (B, 1)), "customer B can be reached by no vehicle type."),
         (
             replace(barring(MIXED, (C, 0)), load_per_visit=np.array([0, 0, 0, 1.5])),

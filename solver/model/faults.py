@@ -1,11 +1,9 @@
 """What makes a single customer impossible to serve, whatever the rest of the plan."""
 
-from solver.model.day_sets import has_day_set, required
+from solver.model.day_sets import required
 from solver.model.instance import Instance, Rules
 from solver.model.rules import rules_of
 from solver.model.rules.rule import Fault
-
-__all__ = ["Fault", "customer_faults", "has_day_set"]
 
 
 def customer_faults(instance: Instance, rules: Rules) -> list[Fault]:

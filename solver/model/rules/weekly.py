@@ -9,6 +9,7 @@ from solver.model.day_sets import (
     day_rules,
     has_day_set,
     is_possible,
+    open_days,
     visit_range,
 )
 from solver.model.inspection import Broken, Inspection
@@ -40,7 +41,7 @@ def breaches(seen: Inspection) -> Iterator[Broken]:
 
 def faults(instance: Instance, rules: Rules) -> Iterator[Fault]:
     weeks = np.add.reduceat(
-        instance.allowed_days, np.arange(0, instance.days, WEEK), axis=1, dtype=int
+        open_days(instance), np.arange(0, instance.days, WEEK), axis=1, dtype=int
     )
     for site, own in enumerate(day_rules(instance)):
         counts = fewest, most = visit_range(instance, site)
