@@ -4,7 +4,7 @@ Each job is resumed until it finishes. After each process ends, none of its fami
 every table must be readable and valid. No checkpoint may be worse, at any visit count, than the
 one seen before it, nor the last front than any checkpoint or front seen on the way. The search
 rests for four fifths of its time, to keep the campaign cheap, and each write is slowed by 30 ms so
-that kills land inside it. With --write, the table goes into docs/clusters.md.
+that kills land inside it.
 """
 
 import argparse
@@ -19,7 +19,7 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path[:0] = [str(ROOT / "tests"), str(ROOT)]
 
 from killing import PHASES, KilledJob, random_faults  # noqa: E402
-from pages import fill, table  # noqa: E402
+from pages import table  # noqa: E402
 
 Kills = Counter[tuple[str, str]]
 VICTIMS = {
@@ -46,7 +46,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kills", type=int, default=300)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--write", action="store_true")
     options = parser.parse_args()
     random, kills, numbers = Random(options.seed), Kills(), itertools.count(1)
     while kills.total() < options.kills:
@@ -55,10 +54,7 @@ def main() -> None:
         [name, *(str(kills[victim, phase]) for phase in PHASES)] for victim, name in VICTIMS.items()
     ]
     headings = f"Killed, {kills.total()} times in all; at start-up; in the search; while writing"
-    text = table(headings, rows, range(1, 4))
-    print(f"\n{text}\nNothing was lost.")
-    if options.write:
-        fill(ROOT / "docs/clusters.md", {"faults": text})
+    print(f"\n{table(headings, rows, range(1, 4))}\nNothing was lost.")
 
 
 if __name__ == "__main__":
