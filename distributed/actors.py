@@ -76,6 +76,9 @@ class Worker:
         channel.earlier += outcome.work
         return outcome._replace(work=channel.earlier)
 
+    def finish(self, front: Batch, seed: int, steps: int) -> Batch:
+        return self._searcher.finish(front, seed, steps)
+
     def release(self) -> None:
         self._channel.link.close()
         del self._channel, self._searcher

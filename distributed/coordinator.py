@@ -1,5 +1,6 @@
 """Directs one job's workers, and keeps the driver's ledger up to date."""
 
+import contextlib
 import itertools
 import time
 from collections import Counter
@@ -25,6 +26,7 @@ SURVEY_SECONDS = 2.0
 STRAGGLER_SECONDS = 5.0  # how long the others wait for a worker that is late to begin or to end
 ATTEMPTS = 3  # at one start, and early deaths for each core, before the run is given up
 EARLY_SECONDS = 60.0
+FINISHING_SECONDS = 30.0
 
 
 class Coordinator:
@@ -62,6 +64,8 @@ class Coordinator:
         finally:
             ledger.set_searching(0)
             self._last_trade()
+            if ledger.spent:
+                self._finish_front()
             self._link.close()
             self._crew.disband()
 
@@ -262,6 +266,16 @@ class Coordinator:
             except RayError:
                 return
             self._ledger.post(reply.plans, reply.work)
+
+    def _finish_front(self) -> None:
+        """Have a worker put the last touches to the front. If none can, it is good as it is."""
+        for seat in self._seats("ready"):
+            with contextlib.suppress(RayError):
+                call = seat.actor.finish.remote
+                self._ledger.finish_front(
+                    lambda *given, call=call: ray.get(call(*given), timeout=FINISHING_SECONDS)
+                )
+                return
 
     def _update_phase(self) -> None:
         ledger, seats = self._ledger, self._crew.seats

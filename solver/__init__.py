@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from solver.formats import load_instance
     from solver.formats.generator import generate
     from solver.model.instance import Instance
+    from solver.polishing import polish
     from solver.results import Result, Store
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "Store",
     "generate",
     "load_instance",
+    "polish",
     "solve",
 ]
 
@@ -41,6 +43,7 @@ _HOMES = {
     "Store": "results",
     "generate": "formats.generator",
     "load_instance": "formats",
+    "polish": "polishing",
     "solve": "api",
 }
 

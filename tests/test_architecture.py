@@ -8,7 +8,17 @@ from conftest import ROOT
 import solver
 
 LAYERS = [
-    *("cli", "api", "settings", "report", "analysis", "distributed", "running", "results"),
+    *(
+        "cli",
+        "polishing",
+        "api",
+        "settings",
+        "report",
+        "analysis",
+        "distributed",
+        "running",
+        "results",
+    ),
     *("algorithms", "kernels", "formats", "model", "keys", "caches", "errors"),
 ]
 

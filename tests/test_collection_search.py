@@ -1,6 +1,5 @@
 """The default search under the rules of a real collection."""
 
-import numpy as np
 import pytest
 from awkward import awkward_collection, search
 from tiny import RULES, mix, tiny_case
@@ -45,10 +44,11 @@ def test_running_totals_equal_the_checkers_after_hot_steps_and_undoing(seed):
     prepared = MsmlsPlus(steps=1000).prepare(problem)
     list(prepared.run(Start(seed, 0, workers=1, starts=1), new_archive(problem)))
     annealer = prepared.explorer.whole
+    annealer.looks = 20
     for _ in annealer.anneal(Aim(), seconds=0.02, heat=3.0):
         checked = check(instance, "default", [annealer.tour()])
         assert annealer.totals["score"] == checked.score[0]
         assert annealer.totals["cost"] == pytest.approx(checked.cost[0])
         assert annealer.is_feasible == (not checked.broken)
-        routes = np.concatenate(routes_in_use(annealer.state))
+        routes = routes_in_use(annealer.state)
         assert routes["distance"] == pytest.approx(checked.routes.distance)

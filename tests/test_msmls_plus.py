@@ -40,6 +40,7 @@ def test_running_totals_equal_the_checkers_after_hot_steps_and_undoing(seed):
     prepared = QUICK.prepare(problem)
     list(prepared.run(Start(seed, 0, workers=1, starts=1), new_archive(problem)))
     annealer = prepared.explorer.whole
+    annealer.looks = 20
     for _ in annealer.anneal(Aim(price=8.0), seconds=0.02, heat=3.0):
         state, checked = annealer.state, check(instance, "default", [annealer.tour()])
         used = [

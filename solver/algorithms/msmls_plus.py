@@ -10,12 +10,13 @@ from solver.algorithms.plus.aim import Aim
 from solver.algorithms.plus.budget import STEPS_A_SECOND, Budget
 from solver.algorithms.plus.chance import Chance
 from solver.algorithms.plus.explorer import Explorer
+from solver.algorithms.plus.finishing import tidied
 from solver.algorithms.plus.tuning import Tuning
 from solver.algorithms.protocol import Search, Start, paced
 from solver.kernels.problem import Problem
 from solver.keys import checked_values, key
 from solver.model.archive import Archive
-from solver.model.plan import Tour
+from solver.model.plan import Plan, Tour
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,11 @@ class _Schedule:
         self.budget, self.chance = Budget(start, self.steps), Chance(start.seed, start.number)
         self.explorer.begin(archive, self.budget, self.chance)
         return paced(self._start(start))
+
+    def finish(self, plans: Sequence[Plan], seed: int, steps: int) -> list[Plan]:
+        """The front's plans, tidied."""
+        self.explorer.whole.reseed(seed)
+        return tidied(self.explorer.whole, plans, steps) if self.problem.days > 1 else list(plans)
 
     def _start(self, start: Start) -> Iterator[int]:
         """Run linked searches to both ends of an empty front, and then searches along it.
@@ -101,10 +107,11 @@ class _Schedule:
         return explorer.compromise(share)
 
     def _top_share(self) -> float:
-        """Less for a top that has stopped improving, and more for one not yet reached."""
+        """Less for a top that has stopped improving, and more for one that is still rising."""
         tuning, explorer = self.tuning, self.explorer
         patience = max(tuning.top_fading**explorer.top_failures, tuning.least_top_patience)
-        return tuning.top_share * patience * (1 if explorer.has_top else tuning.starved_urge)
+        urge = 1 if explorer.has_top else max(tuning.starved_urge - explorer.top_stalls, 1)
+        return tuning.top_share * patience * urge
 
     def _in_depth(self, share: float) -> Iterator[int]:
         """Search one plan, or a focus: a few long anneals, and short ones in the time left over."""
@@ -117,6 +124,15 @@ class _Schedule:
         seconds = tuning.single_steps * np.count_nonzero(best > 0) / STEPS_A_SECOND
         anneals = max(1, budget.left() // max(seconds, budget.SHORTEST))
         share = budget.share(budget.USABLE * budget.left() / anneals)
-        return explorer.search(
-            explorer.whole, best, aim, share, self.chance.between(tuning.single_heat)
-        )
+        return self._one_of_several(aim, best, share, anneals)
+
+    def _one_of_several(self, aim: Aim, tour: Tour, share: float, anneals: float) -> Iterator[int]:
+        """Run a long anneal. Where there is time for many, some begin afresh and some are fine."""
+        explorer, tuning, chance = self.explorer, self.tuning, self.chance
+        heat = chance.between(tuning.single_heat)
+        if anneals > tuning.restart_anneals and chance.hits(tuning.restart_share):
+            tour = self.problem.first_tour
+        if anneals > tuning.fine_anneals and chance.hits(tuning.fine_share):
+            heat, explorer.whole.habits = chance.between(tuning.fine_heat), tuning.fine_mix
+        yield from explorer.search(explorer.whole, tour, aim, share, heat)
+        explorer.whole.habits = {}

@@ -6,12 +6,12 @@ from solver.model.arrays import Floats, Integers
 from solver.model.instance import Instance
 
 NEIGHBOURS = 160
-# What a minute of waiting, and of lateness, counts for beside a minute's drive (Vidal et al., 2013).
+# A minute of waiting, and of lateness, in minutes of driving (Vidal et al., 2013).
 WAITING, LATENESS = 0.2, 1.0
 
 
 def nearest_customers(instance: Instance, distance: Floats, distance_to: Floats) -> Integers:
-    """[site, rank], for the first depot and the customers. Hours that do not fit set sites apart."""
+    """[site, rank], for the first depot and the customers. Ill-fitting hours set sites apart."""
     sites = np.arange(instance.customers + 1)
     count = min(NEIGHBOURS, len(sites) - 2)
     nearest = np.empty((len(sites), count), np.int16)

@@ -27,7 +27,7 @@ CLOCK_SLACK = 1e-7
 LONGEST_TIME = 1e7  # stands for the time of a leg with no road
 NO_LIMIT = 2**31
 
-# True or None. numba compiles a build for each mix of these, without the code of those that are off.
+# True or None. numba compiles a build for each mix, without the code of those that are off.
 Switch: TypeAlias = Literal[True] | None
 UNUSED: Any = None  # in place of an array whose switch is off
 # A problem gets the first build that has all it needs. Few builds mean that few are compiled.
@@ -109,6 +109,7 @@ class Problem(NamedTuple):
     day_start: float
     has_rest: Switch
     rest: Timing
+    stops_are_close: bool  # whether no leg or service outlasts the span in which a break begins
     has_tips: Switch
     tips: Integers  # their sites, from entry 1 on
     has_haul: Switch  # the load emits
@@ -171,6 +172,11 @@ def build_problem(
         day_start=float(instance.day_start),
         rest=Timing(
             *map(float, (rest.minutes, 0, rest.earliest, rest.latest) if rest else [0] * 4)
+        ),
+        stops_are_close=rest is not None
+        and bool(
+            max(time.max() * time_scale, instance.service_time.max())
+            < rest.latest - rest.earliest - 1e-3
         ),
         tips=frozen(np.array([0, *instance.tips], np.uint16)) if on["tips"] else UNUSED,
         delivers=instance.flow == "deliver",

@@ -138,7 +138,7 @@ class _KernelLibrary(codegen.JITCodeLibrary):
     """Optimises once, where numba does so twice to prune reference counts that kernels lack."""
 
     def _optimize_final_module(self) -> None:
-        passes, builder = self._codegen._module_pass_manager(opt=2, loop_vectorize=False)
+        passes, builder = self._codegen._module_pass_manager(opt=3, loop_vectorize=False)
         passes.run(self._final_module, builder)
 
 

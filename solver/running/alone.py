@@ -59,3 +59,5 @@ def search_alone(ledger: Ledger) -> None:
         if ledger.stop.is_set():
             return
         ledger.finish_start(start, plans)
+    ledger.set_searching(0)
+    ledger.finish_front(searcher.finish)

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -158,6 +159,19 @@ class Ledger:
                 # What came in from starts under way depends on timing, if only in ties.
                 self.archive.clear()
                 absorb(self.archive, self.rounds.known)
+
+    def finish_front(self, finish: Callable[[Batch, int, int], Batch]) -> None:
+        """Replace the front by what `Searcher.finish` makes of it, unless the run was stopped."""
+        with self.lock:
+            front = pack(self.archive, self.archive.efficient_slots())
+        if self.stop.is_set() or not len(front.visits):
+            return
+        # Under a budget of starts, the steps of failed tries must not change the outcome.
+        steps = self.work.steps if self.job.starts is None else 0
+        finished = finish(front, self.job.seed, steps)
+        with self.lock:
+            self.archive.clear()
+            absorb(self.archive, finished)
 
     def sample(self, now: bool = False) -> None:
         """Add to the trace the plans that have joined the front, if a sample is due."""

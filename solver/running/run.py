@@ -136,23 +136,23 @@ class Run:
             "nodes": ledger.nodes,
             "failures": ledger.failures,
             "resumes": origin.resumes,
-            "versions": json.dumps(_versions()),
+            "versions": json.dumps(versions()),
         }
 
 
 def _complaint(result: Result, attempts: Sequence[Tour]) -> str:
     if result.status == "no_plan":
         return (
-            f"The search found no feasible plan for {result.instance.name}, so no front is stored.\n"
-            + explain(result.instance, result.rules, attempts)
+            f"The search found no feasible plan for {result.instance.name}, so no front is stored."
+            f"\n{explain(result.instance, result.rules, attempts)}"
         )
     kept = f" The front so far is stored as run {result.run_id}." if len(result.front) else ""
     return f"The run failed: {result.run['error']}.{kept}"
 
 
-def _versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
+def versions() -> dict[str, str]:
+    found = {"python": platform.python_version()}
     for package in ("pvrp-solver", "numpy", "numba", "pyarrow", "ray"):
         with contextlib.suppress(metadata.PackageNotFoundError):
-            versions[package] = metadata.version(package)
-    return versions
+            found[package] = metadata.version(package)
+    return found

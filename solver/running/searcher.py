@@ -13,7 +13,7 @@ from solver.algorithms.protocol import Algorithm, Clock, Start
 from solver.errors import SolverError
 from solver.kernels.problem import Problem, new_archive
 from solver.model.archive import Archive
-from solver.model.batch import Batch, absorb, pack
+from solver.model.batch import Batch, absorb, batch_of, pack
 from solver.model.plan import Tour
 from solver.running.compiling import prepare
 from solver.running.work import Work
@@ -87,6 +87,14 @@ class Searcher:
             return Outcome(channel.found(archive), work, error, attempts)
         changed = (archive.slots.score != before[0]) | (archive.slots.cost != before[1])
         return Outcome(pack(archive, np.flatnonzero(changed)), work, error, attempts)
+
+    def finish(self, front: Batch, seed: int, steps: int) -> Batch:
+        """The run's front, after whatever last touches the algorithm has for it."""
+        if not hasattr(self._search, "finish"):
+            return front
+        self._archive.clear()
+        absorb(self._archive, front)
+        return batch_of(self._search.finish(self._archive.front(), seed, steps))
 
     def _shift(self, shift: Shift, work: Work) -> Iterator[None]:
         origin = time.perf_counter() - shift.used

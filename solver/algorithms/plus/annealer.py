@@ -13,21 +13,17 @@ from solver.algorithms.plus.scales import routes_in_use, scales_of
 from solver.algorithms.plus.tuning import Tuning
 from solver.kernels.plus import entry
 from solver.kernels.plus.state import new_state
+from solver.kernels.plus.tips import REVIEWED_STOPS
 from solver.kernels.plus.workspace import new_workspace
 from solver.kernels.problem import NO_LIMIT, Problem, new_archive, short_leg, spans
 from solver.kernels.random import new_generator
 from solver.model.archive import Archive
-from solver.model.arrays import Integers
-from solver.model.plan import Tour
+from solver.model.arrays import Floats, Integers
+from solver.model.plan import Plan, Tour
 
 NO_PLAN: Tour = np.zeros(0, np.int16)
-STAGES = 24  # temperatures in an anneal, at least
-LONGEST_STAGE = 0.03  # seconds
-LOOSE, QUENCH = 0.15, 0.2  # the first and the last part of an anneal
-TOLERANCE = 0.1  # at the beginning of the loose part; with no bound, far routes merge into one
-STEERED = 0.3  # the last part, in which the whole plan is pressed to be feasible
-MOST_URGENCY = 1000.0  # the factor on penalties at the end of a quench that stays infeasible
-HOLDING = 0.3  # the share of the pull's force that passes into the price at each stage
+LONGEST_CALL = 0.03  # seconds, after which Python looks at the clock
+FEWEST_STEPS = 200  # of an anneal
 SWEEP_MOVES = 40  # between two looks at the clock
 
 
@@ -40,6 +36,8 @@ class Annealer:
         self._control, self.totals = self._work.control[0], self.state.totals[0]
         self._short_leg, self._mix = short_leg(problem), _mix_of_steps(problem, tuning)
         self.rate = float(STEPS_A_SECOND)
+        self.habits: dict[str, float] = {}  # changes to the mix of steps in anneals
+        self.looks = 1  # the fewest times that an anneal yields
 
     def compile(self) -> None:
         self._slots = new_archive(self.problem).slots
@@ -48,12 +46,16 @@ class Annealer:
     def begin(self, archive: Archive, budget: Budget, random: np.random.Generator) -> None:
         """Forget all that could make one start depend on the one before."""
         self._slots, self._budget, self._random = archive.slots, budget, random
-        self._work.generator[:] = new_generator(int(random.integers(2**63)))
+        self.habits = {}
+        self.reseed(int(random.integers(2**63)))
         step = self._control["step"]  # only has to keep rising
         self._work.control[:] = 0
         self._control["repeats"], self._control["step"] = self.repeats, step
         self.rate = self.rate if budget.is_timed else STEPS_A_SECOND
         self.improved = np.zeros(len(archive.slots.score), bool)  # by anneals, since it was reset
+
+    def reseed(self, seed: int) -> None:
+        self._work.generator[:] = new_generator(seed)
 
     @property
     def is_feasible(self) -> bool:
@@ -64,6 +66,22 @@ class Annealer:
     def tour(self) -> Tour:
         tour = np.empty(3 * self.totals["visits"] + self.problem.days, np.int16)
         return tour[: self._run(entry.WRITE, tour)]
+
+    def plan(self) -> Plan:
+        """The plan under search, which must be feasible and span the horizon."""
+        routes = routes_in_use(self.state)
+        rank = int(self.totals["score"]), float(routes["cost"].sum())
+        return Plan(
+            int(self.totals["visits"]), float(routes["distance"].sum()), self.tour(), rank=rank
+        )
+
+    def tidy(self, effort: int) -> int:
+        """Move routes between days where that is free and evens things out. Returns the effort."""
+        return effort - self._run(entry.TIDY, NO_PLAN, effort)
+
+    def level(self, weight: float, hour_prices: Floats) -> None:
+        """Charge each route its duration times (`weight` times it, plus its day's price)."""
+        self.state.prices["levelling"], self.state.hour_prices[:] = weight, hour_prices
 
     def load(self, tour: Tour) -> None:
         self._run(entry.LOAD, np.require(tour, np.int16, "CW"))
@@ -96,24 +114,18 @@ class Annealer:
         control, budget, tuning = self._control, self._budget, self._tuning
         self._reset(aim, penalty=1.0)
         self._look_at(np.arange(1, self.problem.size + 1) if region is None else region, seconds)
-        loose = not gentle and self._random.random() < tuning.loose_share
-        if gentle:
-            self._set(tuning.gentle_mix)
-        urgency, steps = 1.0, 0
+        control["is_loose"] = not gentle and self._random.random() < tuning.loose_share
+        control["heat"], control["cold"], control["urgency"] = heat, tuning.cold, 1.0
+        self._set(tuning.gentle_mix if gentle else self.habits)
         began = now = budget.elapsed()
-        while (done := (now - began) / seconds) < 1:
-            control["temperature"] = control["edge"] * _temperature(heat, tuning.cold, done)
-            if done > 1 - QUENCH and not self.is_feasible:
-                urgency = min(2 * urgency, MOST_URGENCY)
-                control["change_price"] *= 1 + (self.totals["changes"] > self.problem.max_changes)
-            self._press(loose * max(1 - done / LOOSE, 0.0), urgency * 2**done)
-            control["steers"] = done > 1 - STEERED
-            if aim.holds:
-                force = 2 * control["pull"] * (control["target"] - self.totals["score"])
-                control["price"] = max(control["price"] + HOLDING * force, 0.0)
-            steps = 8 + int(self.rate * min(LONGEST_STAGE, seconds / STAGES))
+        until, stride = 0.0, min(LONGEST_CALL, seconds / self.looks)
+        while until < 1:
+            # The clock may have run ahead, but no part of the cooling is ever left out.
+            done, until = until, min(max(until, (now - began) / seconds) + stride / seconds, 1.0)
+            left = min(stride, began + seconds - now)
+            steps = 1 + int(max(self.rate * left, FEWEST_STEPS * (until - done)))
             before = self._slots.cost.copy()
-            control["steps_before_offering"] = 0
+            control["done"], control["until"] = done, until
             if self._run(entry.ANNEAL, NO_PLAN, steps):
                 self.improved |= self._slots.cost < before
             budget.steps += steps
@@ -129,8 +141,7 @@ class Annealer:
         self._set(self._tuning.sweep_mix)
         control["temperature"], control["misses"] = 0.03 * control["edge"], 0.0
         control["period"] = max(8, self.state.route_count.sum() // 8)
-        for day in range(self.problem.days):
-            self._run(entry.ESTIMATE, NO_PLAN, way, day)
+        self._run(entry.ESTIMATE, NO_PLAN, way)
         made, end = SWEEP_MOVES, self._budget.elapsed() + seconds
         low, high = self.problem.focus
         while made == SWEEP_MOVES and self._budget.elapsed() < end:
@@ -153,7 +164,7 @@ class Annealer:
     def _set(self, values: dict[str, float]) -> None:
         for name, value in values.items():
             self._control[name] = value
-        if self.problem.days == 1 and not self.problem.customers["is_optional"].any():
+        if self.problem.days == 1 and self.problem.fewest_visits == self.problem.size:
             self._control["reorder_share"] = 1.0
 
     def _reset(self, aim: Aim, penalty: float) -> None:
@@ -165,10 +176,13 @@ class Annealer:
         control["edge"], control["rate"] = scales.edge, scales.rate
         control["tie_heat"] = scales.tie_heat
         control["change_price"] = scales.edge * (self.problem.max_changes < NO_LIMIT)
-        self._limits = scales.limits
+        control["hope"] = scales.edge * self._tuning.tip_hope * bool(self._mix["retip_share"])
+        control["hope"] *= min(1.0, (REVIEWED_STOPS / scales.stops) ** 2)
+        control["hope"] += scales.route * bool(self.state.prices["levelling"])
+        control["limits"], control["holds"] = scales.limits, aim.holds
         # Breaking a limit by all of itself costs about as much as another route.
-        self._floors = penalty * scales.route * np.array(self._tuning.penalties) / scales.limits
-        control["floors"] = self.state.prices["excess"] = self._floors
+        floors = penalty * scales.route * np.array(self._tuning.penalties) / scales.limits
+        control["floors"] = control["first_floors"] = self.state.prices["excess"] = floors
         self.state.routes["strictness"] = 1.0
 
     def _look_at(self, region: Integers, seconds: float) -> None:
@@ -178,17 +192,10 @@ class Annealer:
         routes = self.state.route_count.sum() * len(region) / self.problem.size
         control["period"] = max(16, routes / 8, min(1.5 * routes, seconds * self.rate / 100))
 
-    def _press(self, looseness: float, urgency: float) -> None:
-        """Set the least penalties. Cheap overloads let routes merge, which heat alone does not."""
-        control = self._control
-        control["floors"] = self._floors * (0.5**looseness if looseness else urgency)
-        control["tolerated"] = TOLERANCE * looseness * self._limits
-        if looseness:
-            self.state.prices["excess"] = control["floors"]
-
     def durations(self) -> list[list[float]]:
         """Each day's routes' durations."""
-        return [routes["duration"].tolist() for routes in routes_in_use(self.state)]
+        durations = routes_in_use(self.state)["duration"]
+        return [part.tolist() for part in np.split(durations, self.state.route_count.cumsum()[:-1])]
 
 
 def typical_grain(problem: Problem) -> float:
@@ -206,8 +213,12 @@ def _mix_of_steps(problem: Problem, tuning: Tuning) -> dict[str, float]:
         mix["retype_share"] = 0.0
     if not problem.has_tips or len(problem.tips) == 1:
         mix["retip_share"] = 0.0
-    if problem.has_hours and np.isfinite(problem.hours["closes"][:, 1 : problem.size + 1]).any():
-        mix["near_stops"] = tuning.timed_near_stops
+    if problem.has_hours:
+        tightness = _tightness(problem) ** 2
+        mix |= {name: mix[name] + int(more * tightness) for name, more in tuning.timed_mix.items()}
+    mix["tries_both_sides"] = (
+        mix["near_stops"] > tuning.mix["near_stops"] or problem.size < tuning.small_size
+    )
     is_bound = own["is_optional"] | (own["min_gap"] > 1) | (own["spacing"] >= 0)
     mix["horizon_share"] *= is_bound.any()
     if len(problem.patterns) or problem.max_changes < NO_LIMIT:
@@ -215,9 +226,10 @@ def _mix_of_steps(problem: Problem, tuning: Tuning) -> dict[str, float]:
     return mix
 
 
-def _temperature(hot: float, cold: float, done: float) -> float:
-    """Geometric cooling, and then a quench: below `cold`, only the nearest minimum is found."""
-    cold = min(cold, 0.7 * hot)
-    if done < 1 - QUENCH:
-        return float(hot * (cold / hot) ** (done / (1 - QUENCH)))
-    return float(cold * 0.1 ** ((done - 1 + QUENCH) / QUENCH))
+def _tightness(problem: Problem) -> float:
+    """The mean share of the working day for which a customer is closed."""
+    hours = problem.hours[:, 1 : problem.size + 1]
+    opens, closes = np.maximum(hours["opens"], problem.day_start), hours["closes"]
+    start = opens.min()
+    end = max(closes.max(where=closes < np.inf, initial=0), opens.max()) + 1e-9
+    return float(1 - (np.minimum(closes, end) - opens).clip(0).mean() / max(end - start, 1e-9))

@@ -35,7 +35,8 @@ class Explorer:
         self.whole.compile()
         self.is_one_plan = problem.lowest_score == problem.highest_score
         self.span = max(problem.most_visits - problem.fewest_visits, 1)  # in visits
-        self.top_failures = 0
+        # Searches in a row that did not improve the top at all, and that did not raise its score.
+        self.top_failures = self.top_stalls = 0
         self.attempts: deque[Tour] = deque(maxlen=KEPT_ATTEMPTS)  # while no plan is feasible
 
     def begin(self, archive: Archive, budget: Budget, chance: Chance) -> None:
@@ -43,6 +44,7 @@ class Explorer:
         for annealer in self.annealers.values():
             annealer.begin(archive, budget, chance.generator)
         self.top_failures *= budget.is_timed
+        self.top_stalls *= budget.is_timed
 
     @property
     def has_plan(self) -> bool:
@@ -72,7 +74,10 @@ class Explorer:
             yield from self.search(daily, tour, Aim() if is_fixed else aim, share, heat)
         else:
             tour = tour_in(slots, -1) if self.has_plan else problem.first_tour
+            self.whole.habits = tuning.top_mix if self.has_top else {}
             yield from self.search(self.whole, tour, aim, share, heat * tuning.whole_top_heat)
+            self.whole.habits = {}
+        self.top_stalls = (self.top_stalls + 1) * (before[0] == slots.score[-1])
         self.top_failures = (self.top_failures + 1) * (before == (slots.score[-1], slots.cost[-1]))
 
     def compromise(self, share: float) -> Iterator[int]:
@@ -157,6 +162,8 @@ class Explorer:
         if region is not None:
             reach = self._reach(share, annealer.totals["visits"])
             share *= len(region) / self.problem.size / min(reach, 1)
+        if self.problem.size <= self.tuning.tiny_size and self.chance.hits(0.5):
+            heat *= self.chance.between(self.tuning.wild_heat)
         annealer.improved[:] = False
         yield from annealer.anneal(aim, self.budget.seconds(share), heat, region)
         if self.has_plan:
@@ -181,6 +188,7 @@ class Explorer:
                 # A sweep that has just passed here has done this one's work.
                 if slots.cost[slot] == before[slot]:
                     self.whole.load(tour_in(slots, slot))
+                    self.whole.tidy(tuning.tidying_effort)
                     yield from self.whole.sweep(way, curve, polish, seconds)
         else:
             tour = np.tile(annealer.tour(), annealer.repeats)

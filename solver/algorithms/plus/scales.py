@@ -18,35 +18,37 @@ class Scales(NamedTuple):
     rate: float  # the cost of a unit of distance
     edge: float  # of the mean leg
     route: float  # of the mean route
+    stops: float  # on the mean route
     tie_heat: float  # the cheapest vehicle's share of that rate, if it emits nothing
     limits: Floats  # the size of each limit, in the order of `Excess`
 
 
-def routes_in_use(state: State) -> list[Records]:
-    """By day."""
-    return [
-        state.routes[day, state.roster[day, :used]] for day, used in enumerate(state.route_count)
-    ]
+def routes_in_use(state: State) -> Records:
+    """In the order of the plan's tour."""
+    days, ranks = np.nonzero(np.arange(state.route_count.max()) < state.route_count[:, None])
+    return state.routes.ravel().take(days * state.routes.shape[1] + state.roster[days, ranks])
 
 
 def scales_of(problem: Problem, state: State, short_leg: float) -> Scales:
-    routes, vehicles = np.concatenate(routes_in_use(state)), problem.vehicles
+    routes, vehicles = routes_in_use(state), problem.vehicles
+    kinds, charges = vehicles["number"], vehicles["route_cost"]
     distance, rates = routes["distance"].sum(), vehicles["distance_cost"]
     if 1e-6 * short_leg < distance < problem.no_road:
-        vehicles = vehicles[routes["vehicle"]]
-        rate = (routes["cost"].sum() - vehicles["route_cost"].sum()) / distance
+        kinds = routes["vehicle"]
+        rate = (routes["cost"].sum() - charges[kinds].sum()) / distance
         leg, length = distance / (routes["size"].sum() + len(routes)), distance / len(routes)
-        duration = routes["duration"].mean()
+        duration = routes["duration"].sum() / len(routes)
     else:
         rate, leg, length = rates.mean(), FIRST_LEG * short_leg, FIRST_ROUTE * short_leg
         duration = length * problem.time_scale
-    rate = max(rate, LEAST_RATE * (rates.max() + problem.vehicles["route_cost"].max() / length))
+    rate = max(rate, LEAST_RATE * (rates.max() + charges.max() / length))
     shift = problem.shift if problem.shift < np.inf else max(duration, 1e-9)
-    load = min(vehicles["capacity"].mean(), FULL_LOAD)
+    load = min(vehicles["capacity"][kinds].sum() / len(kinds), FULL_LOAD)
     return Scales(
         rate=rate,
         edge=rate * leg,
-        route=rate * length + vehicles["route_cost"].mean(),
+        route=rate * length + charges[kinds].sum() / len(kinds),
+        stops=length / leg,
         tie_heat=rates.min() / rate if rates.min() < 1e-3 * rate else 1.0,
         limits=np.array(Excess(load=load, overtime=shift, lateness=shift, barred=1.0)),
     )

@@ -59,6 +59,14 @@ class Tuning:
     fewest_steps: float = 20  # with fewer, only a region is annealed
     opening_steps: float = 125
     single_steps: float = 900
+    # Of the anneals for one plan, while more than so many are left: those that begin afresh, and
+    # those that are cool and take small steps.
+    restart_share: float = 0.3
+    restart_anneals: int = 10
+    fine_share: float = 0.5
+    fine_anneals: int = 3
+    fine_heat: tuple[float, float] = (0.12, 0.4)
+    fine_mix: dict[str, float] = _values(reorder_share=0.7, replan_size=3)  # noqa: RUF009
     # Fields of the kernels' CONTROL: shares of the steps, the mean number of customers that they
     # take out, and how a route's penalties change each time that it is looked at.
     mix: dict[str, float] = _values(  # noqa: RUF009
@@ -82,9 +90,17 @@ class Tuning:
     sweep_mix: dict[str, float] = _values(  # noqa: RUF009
         reorder_share=0.5, window_share=0.6, chase_share=0.5, replan_size=2, rise=1.3, decay=0.98
     )
+    tip_hope: float = 1.5  # in mean legs: what better unloadings may save on a finished step
+    tidying_effort: int = 1000  # before a sweep, so that the plans along it are tidy too
+    small_size: int = 64  # with fewer customers, both sides of each near stop are always tried
+    # With so few customers a step remakes the whole plan greedily, and only wild anneals vary it.
+    tiny_size: int = 10
+    wild_heat: tuple[float, float] = (1.0, 50.0)
     classic_reorder_share: float = 0.55  # there, every other step reopens all days
-    timed_near_stops: int = 16  # where customers have hours, most near stops are of no use
-    penalties: Excess = Excess(load=1.0, overtime=2.0, lateness=2.0, barred=2.0)  # noqa: RUF009
+    top_mix: dict[str, float] = _values(reorder_share=0.85)  # noqa: RUF009
+    # Added in step with the squared share of the day for which customers are closed.
+    timed_mix: dict[str, float] = _values(near_stops=36, reorder_size=9)  # noqa: RUF009
+    penalties: Excess = Excess(load=1.0, overtime=2.0, lateness=0.7, barred=2.0)  # noqa: RUF009
     polish: tuple[int, int] = (2, 16)  # steps after each move of a sweep
     sweeps: bool = True
     top_as_one_day: bool = True

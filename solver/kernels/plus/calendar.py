@@ -105,7 +105,7 @@ def _quote_new_visit(
         load = visit_load(problem, customer, gap)
         # Unless the load emits, the best place stays the best for as long as it has room.
         if gap == narrowest or load > places[best].room or problem.has_haul:
-            best, cost = cheapest_place(places, count, load)
+            best, cost = cheapest_place(problem, places, count, load)
         quote = work.quotes[option, gap]
         quote.cost = cost + work.day_bias[day] - price * visit_score(problem, customer, gap)
         quote.place = best

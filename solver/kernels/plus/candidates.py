@@ -3,11 +3,11 @@
 import numpy as np
 
 from solver.kernels.jit import inline, whole
-from solver.kernels.plus.state import ABSENT, NO_TIP, State, entry_site, following, leg_between
+from solver.kernels.plus.state import ABSENT, NO_TIP, State, entry_site, following
 from solver.kernels.plus.workspace import Workspace
 from solver.kernels.problem import Problem
 from solver.kernels.random import below
-from solver.model.arrays import Records
+from solver.model.arrays import Record, Records
 
 # Of a day with many routes only a few are tried at the depot: nearly all lead elsewhere.
 MANY_ROUTES, SAMPLED_ROUTES = 16, 3
@@ -20,7 +20,7 @@ def list_candidates(
     """Fill `found` with legs beside near stops and at the depot, and return their number."""
     near = _near_stops(problem, state, work, day, customer)
     if problem.has_order:
-        return _on_both_sides(problem, state, work, day, customer, near, found)
+        return _in_order(problem, state, work, day, customer, near, found)
     return _on_the_better_side(problem, state, work, day, customer, near, found)
 
 
@@ -37,10 +37,10 @@ def _near_stops(problem: Problem, state: State, work: Workspace, day: int, custo
 
 
 @inline
-def _sampled_routes(state: State, work: Workspace, day: int) -> tuple[int, int]:
+def _sampled_routes(state: State, work: Workspace, day: int, many: int) -> tuple[int, int]:
     """The rank of the first route to try at the depot, and how many."""
     used = state.route_count[day]
-    return (below(work.generator, used), SAMPLED_ROUTES) if used > MANY_ROUTES else (0, used)
+    return (below(work.generator, used), SAMPLED_ROUTES) if used > many else (0, used)
 
 
 @inline
@@ -63,7 +63,7 @@ def _on_the_better_side(
         ahead = inward[stop.before] + outward[site] - stop.leg_in
         place.cost, place.route = min(behind, ahead), stop.route
         place.before = site if behind < ahead else stop.before
-    rank, tried = _sampled_routes(state, work, day)
+    rank, tried = _sampled_routes(state, work, day, MANY_ROUTES)
     for _ in range(tried):
         place = found[np.uint64(count)]
         place.route = state.roster[day, rank]
@@ -77,7 +77,7 @@ def _on_the_better_side(
 
 
 @inline
-def _on_both_sides(
+def _in_order(
     problem: Problem,
     state: State,
     work: Workspace,
@@ -86,26 +86,51 @@ def _on_both_sides(
     near: int,
     found: Records,
 ) -> int:
-    stops, count = state.stops[day], 0
-    for site in work.near[:near]:
-        stop = stops[site]
-        for before in (whole(site), whole(stop.before)):
-            found[count].route, found[count].before = stop.route, before
-            count += not work.seen[before]
-            work.seen[before] = before != 0
-    rank, tried = _sampled_routes(state, work, day)
-    for _ in range(tried):
-        index = state.roster[day, rank]
-        for before in (whole(0), whole(state.routes[day, index].last)):
-            found[count].route, found[count].before = index, before
-            count += not work.seen[before]
-        rank = rank + 1 if rank + 1 < state.route_count[day] else 0
+    """Under tight hours the longer detour at a stop may be the only one in time, so both count."""
+    stops, control, count = state.stops[day], work.control[0], 0
+    # Here each leg costs more to price, so enough near stops stand in for the other routes.
+    many = SAMPLED_ROUTES if near == control.near_stops else MANY_ROUTES
+    rank, tried = _sampled_routes(state, work, day, many)
+    for index in range(near + tried):
+        if index < near:
+            site = whole(work.near[index])
+            route, earlier, later = whole(stops[site].route), whole(stops[site].before), site
+        else:
+            route, earlier = whole(state.roster[day, rank]), whole(0)
+            later = whole(state.routes[day, route].last)
+            rank = rank + 1 if rank + 1 < state.route_count[day] else 0
+        ahead = _detour(problem, state, day, state.routes[day, route], earlier, customer)
+        behind = _detour(problem, state, day, state.routes[day, route], later, customer)
+        better, worse = (later, earlier) if behind < ahead else (earlier, later)
+        count = _add_leg(work, found, count, route, better, min(ahead, behind))
+        if control.tries_both_sides:
+            count = _add_leg(work, found, count, route, worse, max(ahead, behind))
     for place in found[:count]:
-        work.seen[place.before], route = False, state.routes[day, place.route]
-        after = following(state, day, route, place.before)
-        place.cost = problem.distance_to[customer, entry_site(problem, route, place.before)]
-        place.cost += problem.distance[customer, entry_site(problem, route, after)]
-        place.cost -= leg_between(state, day, place.before, after)
-        if problem.has_tips and stops[place.before].tip != NO_TIP:
-            place.cost = 0.0  # it depends on the side of the tip
+        work.seen[place.before] = False
     return count
+
+
+@inline
+def _add_leg(
+    work: Workspace, found: Records, count: int, route: int, before: int, detour: float
+) -> int:
+    place, is_new = found[np.uint64(count)], not work.seen[before]
+    place.route, place.before, place.cost = route, before, detour
+    work.seen[before] = before != 0
+    return count + is_new
+
+
+@inline
+def _detour(
+    problem: Problem, state: State, day: int, route: Record, before: int, customer: int
+) -> float:
+    """Into the leg out of a stop. If that has a tip, on its better side."""
+    outward, inward = problem.distance[customer], problem.distance_to[customer]
+    stop, after = state.stops[day, before], following(state, day, route, before)
+    origin, end = entry_site(problem, route, before), entry_site(problem, route, after)
+    leg = stop.leg_out if before != 0 else state.stops[day, after].leg_in
+    if problem.has_tips and stop.tip != NO_TIP:
+        tip = problem.tips[stop.tip]
+        earlier = inward[origin] + outward[tip] - problem.distance_to[tip, origin]
+        return float(min(earlier, inward[tip] + outward[end] - leg))
+    return float(inward[origin] + outward[end] - leg)

@@ -19,7 +19,7 @@ def complete(
     price = work.control[0].price
     for customer in customers:
         is_left_out = problem.customers[customer].is_optional and state.visit_count[customer] == 0
-        if is_new or not (is_left_out or _has_legal_days(problem, state, customer)):
+        if is_new or not (is_left_out or has_legal_days(problem, state, customer)):
             begin_step(state, work)
             former, counts = state.visit_count[customer], legal_counts(problem, customer)
             former = counts.most if former == 0 and price > 0 else former
@@ -39,8 +39,8 @@ def take_everywhere(problem: Problem, state: State, work: Workspace, customer: i
     measure_edited(problem, state, work)
 
 
-@inline
-def _has_legal_days(problem: Problem, state: State, customer: int) -> bool:
+@helper
+def has_legal_days(problem: Problem, state: State, customer: int) -> bool:
     limits, visits = problem.customers[customer], state.visit_count[customer]
     if limits.pattern_count > 0:
         return _has_listed_pattern(problem, state, customer)

@@ -1,19 +1,19 @@
 """The one kernel that Python calls. Several would each compile the whole search again."""
 
 from solver.kernels.jit import kernel
-from solver.kernels.plus.anneal import anneal
 from solver.kernels.plus.construction import complete
-from solver.kernels.plus.routes import reprice
+from solver.kernels.plus.cooling import cool
 from solver.kernels.plus.state import State
 from solver.kernels.plus.sweep import estimate, sweep
-from solver.kernels.plus.tours import load_tour, offer, write_tour
+from solver.kernels.plus.tidying import tidy
+from solver.kernels.plus.tours import load_tour, write_tour
 from solver.kernels.plus.workspace import Workspace
 from solver.kernels.problem import Problem
 from solver.kernels.specialising import by_reference
 from solver.model.archive import Slots
 from solver.model.plan import Tour
 
-LOAD, WRITE, COMPLETE, ANNEAL, ESTIMATE, SWEEP = range(6)
+LOAD, WRITE, COMPLETE, ANNEAL, ESTIMATE, SWEEP, TIDY = range(7)
 
 
 @kernel
@@ -33,10 +33,11 @@ def run_task(
     elif task == COMPLETE:
         return int(complete(problem, state, work, entries, numbers[0] > 0))
     elif task == ANNEAL:
-        reprice(problem, state)
-        return offer(problem, state, work, slots) + anneal(problem, state, work, slots, numbers[0])
+        return cool(problem, state, work, slots, numbers[0])
     elif task == ESTIMATE:
-        estimate(problem, state, work, numbers[0], numbers[1])
+        estimate(problem, state, work, numbers[0])
     elif task == SWEEP:
         return sweep(problem, state, work, slots, numbers[0], numbers[1], numbers[2])
+    elif task == TIDY:
+        return tidy(problem, state, work, numbers[0])
     return 0

@@ -8,7 +8,16 @@ from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.candidates import list_candidates
 from solver.kernels.plus.ends import then_tip, tip_then
 from solver.kernels.plus.routes import cut_between, quote
-from solver.kernels.plus.segment import at_customer, at_depot, last_load, load_slope, merge
+from solver.kernels.plus.segment import (
+    BARRED,
+    LOAD,
+    OVERTIME,
+    at_customer,
+    at_depot,
+    last_load,
+    load_slope,
+    merge,
+)
 from solver.kernels.plus.state import (
     ABSENT,
     NO_TIP,
@@ -50,7 +59,7 @@ class Spot(NamedTuple):
 
 
 class Found(NamedTuple):
-    """The places listed so far, and the least that the heaviest load costs at any."""
+    """The places listed so far, and the least that one costs with any penalty for the load."""
 
     places: int
     bound: float
@@ -64,24 +73,51 @@ def list_places(
     if not problem.has_fleet and not problem.is_timed:
         return _list_by_distance(problem, state, work, visit, places)
     count = list_candidates(problem, state, work, visit.day, visit.customer, work.candidates)
-    found = _add_new_routes(problem, state, work, visit, places)
-    overlooked = below(work.generator, max(BLINK, count)) if count > 1 else -1
-    for index in range(count):
-        candidate = work.candidates[index]
-        route = state.routes[visit.day, candidate.route]
-        least = candidate.cost * vehicle_of(problem, route).distance_cost
-        if least < found.bound and index != overlooked:
+    _bound_candidates(problem, state, work, visit, count)
+    found = Found(0, np.inf)
+    for candidate in work.candidates[:count]:
+        if candidate.cost < found.bound:
             found = _add_ways(problem, state, work, visit, candidate, places, found)
-    return found.places
+    return _add_new_routes(problem, state, work, visit, places, found).places
 
 
 @inline
-def cheapest_place(places: Records, count: int, load: float) -> tuple[int, float]:
+def _bound_candidates(
+    problem: Problem, state: State, work: Workspace, visit: Visit, count: int
+) -> None:
+    """Turn each detour into about the least that it can cost, and put the most promising first."""
+    candidates, prices, best, least = work.candidates, state.prices[0].excess, 0, np.inf
+    overlooked = below(work.generator, max(BLINK, count)) if count > 1 else -1
+    service = problem.customers[visit.customer].service_time
+    for index in range(count):
+        candidate = candidates[index]
+        route = state.routes[visit.day, candidate.route]
+        vehicle = vehicle_of(problem, route)
+        busy = (
+            route.busy
+            + service
+            + (0.0 if problem.times_differ else candidate.cost * problem.time_scale)
+        )
+        penalty = prices[OVERTIME] * max(busy - vehicle.shift - route.excess[OVERTIME], 0.0)
+        if problem.has_access:
+            penalty += prices[BARRED] * problem.barred[visit.customer, route.vehicle]
+        cost = candidate.cost * vehicle.distance_cost + penalty * route.strictness
+        candidate.cost = cost = np.inf if index == overlooked else cost
+        best, least = index if cost < least else best, min(cost, least)
+    candidates[count] = candidates[0]
+    candidates[0] = candidates[best]
+    candidates[best] = candidates[count]
+
+
+@inline
+def cheapest_place(problem: Problem, places: Records, count: int, load: float) -> tuple[int, float]:
     """The best of the listed places for this load, and its price with penalties."""
     best, best_cost = 0, np.inf
     for index in range(count):
         place = places[index]
-        cost = place.cost + place.slope * load + place.penalty * max(load - place.room, 0.0)
+        cost = place.cost + place.penalty * max(load - place.room, 0.0)
+        if problem.has_haul:
+            cost += place.slope * load
         best = index if cost < best_cost else best
         best_cost = min(cost, best_cost)
     return best, best_cost
@@ -104,7 +140,7 @@ def _list_by_distance(
         count -= 1
         places[overlooked] = places[count]
     routes, capacity = state.routes[day], problem.vehicles[0].capacity
-    penalty = state.prices[0].excess[0]
+    penalty = state.prices[0].excess[LOAD]
     for index in range(count):
         place = places[index]
         route = routes[place.route]
@@ -114,10 +150,11 @@ def _list_by_distance(
 
 @inline
 def _add_new_routes(
-    problem: Problem, state: State, work: Workspace, visit: Visit, places: Records
+    problem: Problem, state: State, work: Workspace, visit: Visit, places: Records, found: Found
 ) -> Found:
-    found, route, types = Found(0, np.inf), spare_route(state, visit.day), len(problem.vehicles)
+    route, types = spare_route(state, visit.day), len(problem.vehicles)
     kind = below(work.generator, types) if types > MOST_NEW_ROUTES else 0
+    enough = found.places + MOST_NEW_ROUTES
     for _ in range(types if route != ABSENT else 0):
         vehicle, tip = problem.vehicles[kind], NO_TIP
         least = problem.distance_to[visit.customer, vehicle.depot]
@@ -129,7 +166,7 @@ def _add_new_routes(
                 tip = tip_between(problem, work, vehicle, visit.day, ends, NO_TIP)
             spot = Spot(route, whole(0), kind, whole(NO_TIP), tip)
             found = _add(problem, state, visit, spot, places, found)
-            if found.places == MOST_NEW_ROUTES:
+            if found.places == enough:
                 break
         kind = kind + 1 if kind + 1 < types else 0
     return found
@@ -149,15 +186,11 @@ def _add_ways(
     route = state.routes[visit.day, candidate.route]
     vehicle, none = vehicle_of(problem, route), whole(NO_TIP)
     spot = Spot(whole(candidate.route), whole(candidate.before), whole(route.vehicle), none, none)
-    least, prices = candidate.cost * vehicle.distance_cost, state.prices[0].excess
-    if problem.has_access and problem.barred[visit.customer, route.vehicle]:
-        least += prices[3] * route.strictness
+    least, prices = candidate.cost, state.prices[0].excess
     if problem.has_tips and len(problem.tips) > 1:
-        if least < found.bound:
-            return _add_by_tips(problem, state, work, visit, spot, places, found)
-        return found
+        return _add_by_tips(problem, state, work, visit, spot, places, found)
     room = max(vehicle.capacity - route.load, 0.0)
-    if least + prices[0] * route.strictness * max(visit.lightest - room, 0.0) < found.bound:
+    if least + prices[LOAD] * route.strictness * max(visit.lightest - room, 0.0) < found.bound:
         found = _add(problem, state, visit, spot, places, found)
     if problem.has_fleet and visit.heaviest > room:
         larger, extra = larger_vehicle(problem, state, visit.day, route, visit.heaviest)
@@ -181,16 +214,17 @@ def _add_by_tips(
     day, customer, none = visit.day, visit.customer, whole(NO_TIP)
     route, held = state.routes[day, spot.route], whole(state.stops[day, spot.before].tip)
     if held == NO_TIP:
-        count, bound = found
+        count = found.places
         found = _add(problem, state, visit, spot, places, found)
         if found.places == count or places[count].room >= visit.heaviest:
             return found
     vehicle, after = vehicle_of(problem, route), following(state, day, route, spot.before)
     origin, end = entry_site(problem, route, spot.before), entry_site(problem, route, after)
     leg = _leg_by(problem, origin, held, end)
+    relief = state.prices[0].excess[LOAD] * route.strictness * route.excess[LOAD]
     later = tip_between(problem, work, vehicle, day, (customer, end), held)
     detour = problem.distance_to[customer, origin] + _leg_by(problem, customer, later, end) - leg
-    if detour * vehicle.distance_cost - route.penalty < found.bound:
+    if detour * vehicle.distance_cost - relief < found.bound:
         way = Spot(spot.route, spot.before, spot.vehicle, none, later)
         found = _add(problem, state, visit, way, places, found)
     if spot.before != 0:
@@ -199,7 +233,7 @@ def _add_by_tips(
         detour = _leg_by(problem, origin, earlier, customer) + _leg_by(
             problem, customer, later, end
         )
-        if (detour - leg) * vehicle.distance_cost - route.penalty < found.bound:
+        if (detour - leg) * vehicle.distance_cost - relief < found.bound:
             way = Spot(spot.route, spot.before, spot.vehicle, earlier, later)
             found = _add(problem, state, visit, way, places, found)
     return found
@@ -231,12 +265,12 @@ def _add(
     head = merge(problem, vehicle, head, problem.distance_to[customer, head.last], call)
     leg = problem.distance[customer, tail.first]
     cost = quote(problem, state, day, route, vehicle, merge(problem, vehicle, head, leg, tail))
-    if not cost < found.bound or found.places == MAX_PLACES:
+    if (cost >= found.bound and not problem.has_haul) or found.places == MAX_PLACES:
         return found
     place = places[found.places]
     place.route, place.before, place.vehicle, place.tip_before, place.tip_after = spot
     place.cost, place.slope = cost, load_slope(problem, vehicle, head, leg, tail)
     place.room = max(vehicle.capacity - last_load(problem, head) - tail.load, 0.0)
-    place.penalty = state.prices[0].excess[0] * route.strictness
-    cost += place.slope * visit.heaviest + place.penalty * max(visit.heaviest - place.room, 0.0)
+    place.penalty = state.prices[0].excess[LOAD] * route.strictness
+    cost += place.penalty * max(visit.heaviest - place.room, 0.0)
     return Found(found.places + 1, min(cost, found.bound))

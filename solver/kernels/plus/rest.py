@@ -29,6 +29,9 @@ def best_rest(
 ) -> tuple[float, float]:
     """What the break adds to the duration and the lateness of a route with this timing."""
     vehicle, stops = vehicle_of(problem, route), state.stops[day]
+    # A route that could leave a break's length later has no waits, and can rest at any stop.
+    if problem.stops_are_close and timing.latest - timing.earliest >= problem.rest.duration:
+        return problem.rest.duration, 0.0
     # No stop is better than one at which the route keeps its shift, or takes the least possible.
     enough = max(vehicle.shift, timing.duration, busy + problem.rest.duration) + 1e-9
     best, least_excess = timing, np.inf

@@ -4,6 +4,7 @@ from solver.kernels.jit import helper, inline
 from solver.kernels.plus.ends import head_of, tail_of, then_tip, tip_then
 from solver.kernels.plus.rest import NO_REST, best_rest, needs_rest
 from solver.kernels.plus.segment import (
+    LOAD,
     Excess,
     Segment,
     assess,
@@ -113,6 +114,7 @@ def settle(problem: Problem, state: State, day: int, route: Record, segment: Seg
     totals.penalty += penalty - route.penalty
     totals.broken_routes += is_broken - route.is_broken
     route.distance, route.duration, route.load = segment.distance, duration, segment.load
+    route.busy = segment.busy
     route.cost, route.penalty, route.is_broken, route.is_stale = cost, penalty, is_broken, False
 
 
@@ -152,7 +154,7 @@ def load_terms(
         tail = tip_then(problem, vehicle, day, stop.tip, tail)
         load = last_load(problem, head) + tail.load
         slope = load_slope(problem, vehicle, head, problem.distance[customer, tail.first], tail)
-    return vehicle.capacity - load, state.prices[0].excess[0] * route.strictness, slope
+    return vehicle.capacity - load, state.prices[0].excess[LOAD] * route.strictness, slope
 
 
 @inline

@@ -51,6 +51,9 @@ class Excess(NamedTuple):
     barred: float
 
 
+LOAD, OVERTIME, LATENESS, BARRED = range(4)  # positions in `Excess`
+
+
 @inline
 def stretch(problem: Problem, site: int, distance: float, busy: float, load: float) -> Segment:
     """A segment that ends at a site, and that no rule but these three amounts binds."""

@@ -45,6 +45,7 @@ ROUTE = np.dtype(
         ("load", np.float64),
         ("strictness", np.float64),  # a factor on its penalties
         ("distance", np.float64),
+        ("busy", np.float64),
         ("duration", np.float64),
         ("rest_delay", np.float64),  # what its break adds to the duration; -1 if it needs none
         ("rest_lateness", np.float64),

@@ -21,8 +21,8 @@ WIDEST_WINDOW = 10  # days that most steps reopen at most, which keeps long hori
 NARROW_WINDOW = 3
 PRICE_NOISE = 0.1
 REVERSING = 16  # where order matters, one reconnection in so many reverses the whole route
-# In mean legs: what better unloadings may yet save, what mending may, and what counts as a tie.
-TIP_HOPE, MENDING_HOPE, TIE = 1.5, 8.0, 1e-3
+# In mean legs: what ruin and recreate may yet mend, and what counts as a tie.
+MENDING_HOPE, TIE = 8.0, 1e-3
 
 
 @inline
@@ -76,15 +76,10 @@ def _energy(problem: Problem, state: State, work: Workspace) -> float:
 
 
 @inline
-def _tip_hope(problem: Problem, work: Workspace) -> float:
-    return TIP_HOPE * work.control[0].edge if problem.has_tips and len(problem.tips) > 1 else 0.0
-
-
-@inline
 def _review_routes(problem: Problem, state: State, work: Workspace, shortfall: float) -> None:
     """Choose the vehicles and unloadings of the edited routes anew, if the step might be kept."""
     retype_edited(problem, state, work)
-    if problem.has_tips and len(problem.tips) > 1 and shortfall < _tip_hope(problem, work):
+    if problem.has_tips and len(problem.tips) > 1 and shortfall < work.control[0].hope:
         replan_edited_tips(problem, state, work)
 
 
@@ -119,7 +114,7 @@ def _reorder_day(
     take_marked(problem, state, work)
     if problem.has_fleet and not is_reshaped and below(work.generator, 3) == 0:
         retype_edited(problem, state, work)
-    return _put_back(problem, state, work, day, most + _tip_hope(problem, work))
+    return _put_back(problem, state, work, day, most + work.control[0].hope)
 
 
 @inline
@@ -141,7 +136,7 @@ def _put_back(problem: Problem, state: State, work: Workspace, day: int, most: f
         customer = whole(pending.customer)
         load = visit_load(problem, customer, pending.gap)
         count = list_places(problem, state, work, Visit(day, customer, load, load), places)
-        best, cost = cheapest_place(places, count, load)
+        best, cost = cheapest_place(problem, places, count, load)
         if _charge(state) + cost > most:
             return False
         put_at(problem, state, work, day, customer, places[best], pending.gap)
@@ -158,7 +153,7 @@ def _replan_customers(
     price = control.price - 2 * control.pull * (totals.score - control.target)
     price *= 1 + PRICE_NOISE * (2 * uniform(generator) - 1)
     score = totals.score
-    most = _charge(state) + ceiling - _energy(problem, state, work) + _tip_hope(problem, work)
+    most = _charge(state) + ceiling - _energy(problem, state, work) + work.control[0].hope
     width = _mark_customers(problem, state, work, seed, day)
     take_marked(problem, state, work)
     biased_day, biased = _bias_a_day(problem, work, seed, day)

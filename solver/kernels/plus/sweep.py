@@ -62,11 +62,12 @@ def sweep(
 
 
 @inline
-def estimate(problem: Problem, state: State, work: Workspace, way: int, day: int) -> None:
-    """Price every visit of a day that a sweep could add, or drop."""
+def estimate(problem: Problem, state: State, work: Workspace, way: int) -> None:
+    """Price every visit that a sweep could add, or drop."""
     reprice(problem, state)
-    for customer in range(1, problem.size + 1):
-        _reprice(problem, state, work, way, day, customer)
+    for day in range(problem.days):
+        for customer in range(1, problem.size + 1):
+            _reprice(problem, state, work, way, day, customer)
 
 
 @inline
@@ -129,7 +130,7 @@ def _reprice(
     cost = load_change_price(load_terms(problem, state, later, customer), shifted)
     if way > 0 and min(gap, ahead) >= limits.min_gap and problem.allowed[customer, day]:
         count = list_places(problem, state, work, Visit(day, customer, load, load), places)
-        best, detour = cheapest_place(places, count, load)
+        best, detour = cheapest_place(problem, places, count, load)
         places[0] = places[best]
         work.estimates[customer, day] = (cost + detour) / max(limits.worth, 1e-9)
     elif way < 0 and gap + ahead <= limits.max_gap:

@@ -11,6 +11,9 @@ from solver.kernels.random import below
 from solver.model.arrays import Record
 
 SHUNNING = 8  # one step in so many does without one of the tips, which may be shut by then
+REVIEWED_STOPS = (
+    16  # a longer route that keeps its limits has its unloadings chosen anew less often
+)
 
 
 @inline
@@ -22,7 +25,7 @@ def draw_tip_habits(problem: Problem, work: Workspace) -> None:
     control.keeps_tips = problem.has_hours and below(work.generator, 2) == 0
 
 
-@helper
+@inline
 def tip_between(
     problem: Problem, work: Workspace, vehicle: Record, day: int, ends: tuple[int, int], held: int
 ) -> int:
@@ -52,7 +55,8 @@ def replan_edited_tips(problem: Problem, state: State, work: Workspace) -> None:
     """Give each route that the step has edited the shortest unloadings, where that pays."""
     for edited in work.edited[: work.control[0].edited_count]:
         day, route = whole(edited.day), state.routes[edited.day, edited.route]
-        if route.size == 0:
+        is_due = route.is_broken or below(work.generator, route.size) < REVIEWED_STOPS
+        if route.size == 0 or not is_due:
             continue
         last, price = _shortest_unloadings(problem, state, work, day, route), route.cost
         price += route.penalty

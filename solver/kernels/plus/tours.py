@@ -82,7 +82,9 @@ def _clear(problem: Problem, state: State) -> None:
         for index in range(problem.fleet):
             route = state.routes[day, index]
             route.first = route.last = route.size = route.vehicle = route.edited_at = 0
-            route.load = route.distance = route.duration = route.cost = route.penalty = 0.0
+            route.load = route.busy = route.distance = route.duration = route.cost = (
+                route.penalty
+            ) = 0.0
             route.rank = state.roster[day, index] = index
             route.is_stale = route.is_broken = False
             route.strictness, route.rest_delay, route.rest_lateness = 1.0, NO_REST, 0.0

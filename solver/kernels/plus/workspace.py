@@ -23,8 +23,15 @@ CONTROL = np.dtype(
         ("rate", np.float64),  # the mean cost of a unit of distance
         ("grain", np.float64),  # what a visit typically adds to the score
         ("tie_heat", np.float64),  # the share of the temperature for steps that emit the same
+        ("hope", np.float64),  # what a half-done step may yet save, by unloadings or level hours
         ("repeats", np.int64),  # of the searched period in the horizon
         ("focus_count", np.int64),
+        # The course of an anneal. Its heat is in mean legs, and its progress runs from 0 to 1.
+        *((name, np.float64) for name in ("heat", "cold", "done", "until", "urgency")),
+        ("first_floors", np.float64, LIMITS),
+        ("limits", np.float64, LIMITS),  # the size of each, which scales what is tolerated
+        ("is_loose", np.bool_),
+        ("holds", np.bool_),  # whether the price moves until the plan has the target's score
         # The mix of steps.
         ("reorder_share", np.float64),
         ("reconnect_share", np.float64),
@@ -37,6 +44,7 @@ CONTROL = np.dtype(
         ("reorder_size", np.int64),
         ("replan_size", np.int64),
         ("near_stops", np.int64),
+        ("tries_both_sides", np.bool_),  # of each near stop
         # How penalties adapt.
         ("floors", np.float64, LIMITS),  # the least price of each excess
         ("tolerated", np.float64, LIMITS),  # the excess that a route may have at its old rate
@@ -111,6 +119,7 @@ class Workspace(NamedTuple):
     day_bias: Floats
     troubled: Records  # ROUTE_NAME: routes last seen breaking a limit
     near: Integers
+    lifted_tips: Integers  # of the stops in `near`, while a route is moved to another day
     seen: Flags  # by site: whether the leg out of it is already a candidate
     candidates: Records  # PLACE, with only its route, its stop before, and the detour as cost
     places: Records  # PLACE, [option, place]: where one customer could go on each day
@@ -137,6 +146,7 @@ def new_workspace(problem: Problem) -> Workspace:
         day_bias=np.zeros(days),
         troubled=np.zeros(MAX_TROUBLED, ROUTE_NAME),
         near=np.zeros(max(2 * sites, MAX_PLACES), np.uint16),
+        lifted_tips=np.zeros(2 * sites, np.uint16),
         seen=np.zeros(sites, bool),
         candidates=np.zeros(MAX_PLACES, PLACE),
         places=np.zeros((days, MAX_PLACES), PLACE),
