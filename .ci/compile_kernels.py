@@ -1,10 +1,14 @@
-"""Fills the cache of kernels by a short run of each kind: compile_kernels.py OUTPUT"""
+"""Fills the cache of kernels, with every build of each algorithm: compile_kernels.py"""
 
-import sys
+from solver import load_instance
+from solver.algorithms.msmls import Msmls
+from solver.algorithms.msmls_plus import MsmlsPlus
+from solver.algorithms.nsga2 import Nsga2
+from solver.kernels.problem import BUILDS, build_problem
+from solver.running.compiling import prepare
 
-from solver import solve
-
-RUNS = [("town", "msmls_plus"), ("town", "msmls"), ("town", "nsga2"), ("collection", "msmls_plus")]
-
-for instance, algorithm in RUNS:
-    solve(instance, algorithm=algorithm, workers=1, time_limit=1, output=sys.argv[1])
+town = load_instance("town")
+for build in BUILDS:
+    prepare(MsmlsPlus(), build_problem(town, "default", build=build))
+for algorithm in (Msmls(), Nsga2()):
+    prepare(algorithm, build_problem(town, "default"))

@@ -224,7 +224,8 @@ class _Session:
             for size in range(max(self._fleets), min(self._fleets) - 1, -1)
         }
         return {
-            size: plan and float(measure([plan.tour]).emissions[0]) for size, plan in plans.items()
+            size: float(measure([plan.tour]).emissions[0]) if plan else None
+            for size, plan in plans.items()
         }
 
 

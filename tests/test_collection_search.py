@@ -1,8 +1,12 @@
 """The default search under the rules of a real collection."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from awkward import awkward_collection, search
 from tiny import RULES, mix, tiny_case
+from toy import toy_instance
 
 from solver.algorithms.msmls_plus import MsmlsPlus
 from solver.algorithms.plus.aim import Aim
@@ -10,10 +14,12 @@ from solver.algorithms.plus.scales import routes_in_use
 from solver.algorithms.protocol import Start
 from solver.kernels.problem import build_problem, new_archive
 from solver.model.checker import check, verify
+from solver.model.fleet import VehicleType
+from solver.model.network import Network
 
 
 def assert_exact(instance, expected, rules="default"):
-    front = search(MsmlsPlus(steps=4000), instance, rules, starts=8).front()
+    front = search(MsmlsPlus(steps=8000), instance, rules, starts=8).front()
     checked = verify(instance, rules, front)
     assert checked.service == pytest.approx([point.service for point in expected])
     assert checked.cost == pytest.approx([point.cost for point in expected], rel=1e-9)
@@ -27,6 +33,18 @@ def test_the_front_is_exact_with_each_rule_alone(rule):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_front_is_exact_with_a_random_mix_of_rules(seed):
     assert_exact(*tiny_case(seed, mix(seed)))
+
+
+@pytest.mark.parametrize(("flow", "order"), [("collect", [2, 1]), ("deliver", [1, 2])])
+def test_the_load_decides_which_way_round_a_route_goes(flow, order):
+    """Both ways round the triangle are 12 long. The heavy load should ride the side of 3 alone."""
+    corners = Network(np.array([[0.0, 0], [3, 0], [3, 4]]))
+    instance = toy_instance(2, 1, network=corners, daily_demand=np.array([0.0, 9, 1]))
+    truck = VehicleType("truck", 10.0, emission_factor=1.0, full_emission_factor=2.0)
+    instance = replace(instance, flow=flow).with_vehicle_types((truck,))
+    (plan,) = search(MsmlsPlus(steps=1000), instance).front()
+    assert plan.routes == [[order]]
+    assert verify(instance, "default", [plan]).emissions == pytest.approx([12 + 0.1 * 4 + 1.0 * 3])
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -36,7 +36,8 @@ def ods_cell(value, repeats=1):
     elif not isinstance(value, tuple):
         value = f'office:value-type="float" office:value="{value}"', value
     text = "" if value[1] is None else f"<text:p>{value[1]}</text:p>"
-    return f'<table:table-cell table:number-columns-repeated="{repeats}" {value[0]}>{text}</table:table-cell>'
+    opening = f'<table:table-cell table:number-columns-repeated="{repeats}" {value[0]}>'
+    return f"{opening}{text}</table:table-cell>"
 
 
 def ods_row(cells, repeats=1):

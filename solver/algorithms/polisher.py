@@ -115,7 +115,7 @@ class Polisher:
         if explorer.is_one_plan:
             return Aim()
         grain, goal = typical_grain(self._problem), self._goal
-        price = goal.price or goal.most_cost / max(np.count_nonzero(tour > 0), 1) / grain / 4
+        price = goal.price or goal.most_cost / max(int(np.count_nonzero(tour > 0)), 1) / grain / 4
         return Aim(
             price, price / (self._tuning.held_width * explorer.span * grain), goal.score, True
         )

@@ -212,7 +212,7 @@ def _weekday_patterns(kind: _Days, is_even: bool) -> Flags:
         rivals = np.flatnonzero(visits == count)
         rivals = rivals[np.argsort(squares[rivals], kind="stable")[:MOST_PATTERNS_A_COUNT]]
         kept.append(rivals[squares[rivals] == squares[rivals[0]]] if is_even else rivals)
-    return patterns[np.concatenate(kept)]
+    return np.asarray(patterns[np.concatenate(kept)])
 
 
 @lru_cache(maxsize=64)
@@ -225,7 +225,7 @@ def _week_subsets(weeks: int, shortest: int, longest: int) -> Flags:
 
 def _set_spacing(own: Records, allowed: Flags, patterns: Flags) -> Floats:
     """Give each customer a row of the least sums of squared gaps, and return the rows."""
-    rows = []
+    rows: list[Floats] = []
     for kind, positions in _kinds(own, allowed).items():
         least, first = np.full(len(kind.allowed) + 1, np.inf), own[positions[0]]
         if first["pattern_count"]:

@@ -8,6 +8,8 @@ from solver.model.archive import Archive, Slots
 from solver.model.arrays import Floats
 from solver.model.plan import Tour
 
+BUMP_POINTS = 48  # at which the front is held against its hull
+
 
 @dataclass(frozen=True)
 class Aim:
@@ -38,7 +40,7 @@ class Curve:
     def __init__(self, archive: Archive) -> None:
         efficient = archive.efficient_slots()
         self.score, self.cost = archive.slots.score[efficient], archive.slots.cost[efficient]
-        self.visits = archive.slots.visits[efficient]
+        self.visits: Floats = archive.slots.visits[efficient].astype(float)
         if not np.array_equal(self.visits, self.score):
             self.visits = np.maximum.accumulate(self.visits) + np.linspace(0, 1, len(efficient))
 
@@ -62,7 +64,9 @@ class Curve:
 
     def bump(self, random: np.random.Generator) -> float:
         """A score drawn by how far the front lies above its convex hull, where it may be poor."""
-        scores = np.interp(np.linspace(*self.visits[[0, -1]], 48), self.visits, self.score)
+        scores = np.interp(
+            np.linspace(self.visits[0], self.visits[-1], BUMP_POINTS), self.visits, self.score
+        )
         cost = self.cost[np.searchsorted(self.score, scores).clip(max=len(self.cost) - 1)]
         excess = np.maximum(1 - _hull(scores, cost) / (cost + 1e-300), 0) + 1e-9
         weight = excess * np.linspace(2, 1, len(scores))

@@ -84,7 +84,7 @@ class Annealer:
         self.state.prices["levelling"], self.state.hour_prices[:] = weight, hour_prices
 
     def load(self, tour: Tour) -> None:
-        self._run(entry.LOAD, np.require(tour, np.int16, "CW"))
+        self._run(entry.LOAD, np.require(tour, np.int16, ["C", "W"]))
 
     def complete(self, aim: Aim) -> Generator[int, None, bool]:
         """Give legal days to all who lack them, and say whether that could be done."""

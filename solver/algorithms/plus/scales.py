@@ -26,7 +26,7 @@ class Scales(NamedTuple):
 def routes_in_use(state: State) -> Records:
     """In the order of the plan's tour."""
     days, ranks = np.nonzero(np.arange(state.route_count.max()) < state.route_count[:, None])
-    return state.routes.ravel().take(days * state.routes.shape[1] + state.roster[days, ranks])
+    return np.asarray(state.routes.take(days * state.routes.shape[1] + state.roster[days, ranks]))
 
 
 def scales_of(problem: Problem, state: State, short_leg: float) -> Scales:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -101,6 +102,7 @@ def records_of(node: yaml.Node | None) -> list[dict[str, str]]:
     items = node.value if isinstance(node, yaml.SequenceNode) else [node]
     records = []
     for item in items:
+        pairs: list[tuple[Any, Any]]
         pairs = item.value if isinstance(item, yaml.MappingNode) else [(None, None)]
         if not all(isinstance(part, yaml.ScalarNode) for pair in pairs for part in pair):
             raise InputError(

@@ -72,7 +72,7 @@ class HeadingMatcher:
             if not heading_forms(text) & self.ignored:
                 # "Visits (per week)" is known as a whole, so its brackets hold no mere unit.
                 whole, bare = simplified(text), simplified(split_unit(text)[0])
-                for attempt in self._ranked.get(whole) or self._ranked.get(bare, ()):
+                for attempt in self._ranked.get(whole) or self._ranked.get(bare, []):
                     fits[attempt].append(at)
         for (_, name), positions in sorted(fits.items()):
             if name not in self.named and not found.get(name):

@@ -1,47 +1,19 @@
-"""The rules that a plan must keep, a module each. A new rule is a module and a line in RULES."""
+"""The rules that a plan must keep. Each module here that defines a `RULE` is one."""
+
+from importlib import import_module
+from pkgutil import iter_modules
 
 from solver.model.instance import Instance, Rules
-from solver.model.rules import (
-    access,
-    capacity,
-    changes,
-    fleet,
-    gaps,
-    hours,
-    once_a_day,
-    patterns,
-    rest,
-    roads,
-    shift,
-    spacing,
-    storage,
-    unloading,
-    visits,
-    weekdays,
-    weekly,
-)
 from solver.model.rules.rule import Rule
 
-# In the order in which their breaches are listed.
-RULES = [
-    once_a_day.RULE,
-    patterns.RULE,
-    visits.RULE,
-    gaps.RULE,
-    storage.RULE,
-    weekly.RULE,
-    weekdays.RULE,
-    spacing.RULE,
-    changes.RULE,
-    roads.RULE,
-    access.RULE,
-    capacity.RULE,
-    unloading.RULE,
-    hours.RULE,
-    rest.RULE,
-    shift.RULE,
-    fleet.RULE,
-]
+# The order in which breaches are listed. Those of any other rule follow.
+_FIRST = (
+    *("once_a_day", "patterns", "visits", "gaps", "storage", "weekly", "weekdays", "spacing"),
+    *("changes", "roads", "access", "capacity", "unloading", "hours", "rest", "shift", "fleet"),
+)
+_NAMES = dict.fromkeys([*_FIRST, *(module.name for module in iter_modules(__path__))])
+_MODULES = [import_module(f"{__name__}.{name}") for name in _NAMES]
+RULES: list[Rule] = [module.RULE for module in _MODULES if hasattr(module, "RULE")]
 
 
 def rules_of(instance: Instance, rules: Rules) -> list[Rule]:
