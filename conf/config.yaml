@@ -4,7 +4,6 @@ defaults:
   - algorithm: msmls_plus
   - _self_
   - experiment: null
-  - optional experiment/by_algorithm@algorithm: ${experiment}_${algorithm}  # an experiment's keys for one algorithm
   - override hydra/hydra_logging: none
   - override hydra/job_logging: none
 

@@ -1,5 +1,6 @@
 """The distribution as pip builds it from a git URL, used away from the checkout."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -34,7 +35,7 @@ def test_the_wheel_holds_every_source_inside_solver_and_no_benchmark(wheel):
     listing = ["git", "ls-files", "--cached", "--", *FOLDERS]
     sources = subprocess.check_output(listing, cwd=wheel.parent, text=True).splitlines()
     expected = {f"solver/{name.removeprefix('solver/')}" for name in sources}
-    expected = {name for name in expected if not name.startswith("solver/instances/p")}
+    expected = {name for name in expected if not re.match(r"solver/instances/pr?\d", name)}
     with zipfile.ZipFile(wheel) as archive:
         held = {name for name in archive.namelist() if ".dist-info/" not in name}
     assert held == expected - {"solver/distributed.pyi"}
