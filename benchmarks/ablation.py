@@ -1,6 +1,6 @@
 """What each part of `msmls_plus` is worth: python benchmarks/ablation.py
 
-Each run is one worker, and two run at a time. The table is also written to docs/benchmarks.md.
+Each run is one worker, and two run at a time.
 """
 
 import argparse
@@ -10,8 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from data import ROOT
-from pages import fill, table
+from pages import table
 from scoring import scores
 
 import solver
@@ -78,8 +77,6 @@ def main() -> None:
         rows.append([part, f"{gap.mean():.2f}", worth])
     text = table("Switched off; Mean gap, %; Change ± its standard error", rows, range(1, 3))
     print(text)
-    if not options.only:
-        fill(ROOT / "docs/benchmarks.md", {"ablation": text})
 
 
 if __name__ == "__main__":

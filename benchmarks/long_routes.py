@@ -1,6 +1,6 @@
 """What 2-opt and 2-opt* are worth where routes are long: python benchmarks/long_routes.py
 
-Each run is one worker, and two run at a time. The result is also written to docs/benchmarks.md.
+Each run is one worker, and two run at a time.
 """
 
 import itertools
@@ -11,8 +11,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from ablation import Ablated
-from data import ROOT
-from pages import fill
 
 import solver
 
@@ -48,7 +46,6 @@ def main() -> None:
         f"with a standard error of {losses.sem():.1f}.\n"
     )
     print(text)
-    fill(ROOT / "docs/benchmarks.md", {"long_routes": text})
 
 
 if __name__ == "__main__":

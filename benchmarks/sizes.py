@@ -15,7 +15,7 @@ from pathlib import Path
 import pandas as pd
 import psutil
 from data import ROOT
-from pages import fill, table
+from pages import table
 
 from solver.formats import load_instance
 from solver.formats.generator import Town
@@ -88,7 +88,6 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             text = parts[name](Path(folder))
         print(text)
-        fill(ROOT / "docs/benchmarks.md", {name: text})
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """Two workers for 10 s against one for 20 s: python benchmarks/workers.py
 
-It needs two idle cores, and takes 12 minutes a seed. The table is also written to
-docs/benchmarks.md.
+It needs two idle cores, and takes 12 minutes a seed.
 """
 
 import argparse
@@ -12,8 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import pandas as pd
-from data import ROOT
-from pages import fill, table
+from pages import table
 from scoring import PAPERS, scores
 
 import solver
@@ -57,7 +55,6 @@ def main() -> None:
         measure(Path(folder), options.instances, options.seeds)
         text = summary(Path(folder))
     print(text)
-    fill(ROOT / "docs/benchmarks.md", {"workers": text})
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from .exchange import WORKER_EXCHANGE_SECONDS, Board, Link, Offer, Reply
 from .version import Version, installed_version
 
 if TYPE_CHECKING:
-    from solver.running.searcher import Outcome, Shift
+    from solver.running.searcher import Outcome, TimedTask
 
 Handle = Any  # of an actor
 BOARD_SECONDS = 30.0
@@ -68,7 +68,7 @@ class Worker:
         ray.wait([board.__ray_ready__.remote()], timeout=BOARD_SECONDS)
         return None
 
-    def search(self, task: "Shift | Start", known: Batch) -> "Outcome":
+    def search(self, task: "TimedTask | Start", known: Batch) -> "Outcome":
         """The outcome's work is this process's total for the job."""
         channel = self._channel
         channel.link.wants_plans = not isinstance(task, Start)

@@ -21,9 +21,9 @@ from solver.results.claims import claim
 from solver.results.instances import identify
 from solver.running.alone import search_alone
 from solver.running.cores import usable_cores
-from solver.running.ledger import Job, Ledger
 from solver.running.origins import earlier_run, job_key, new_run, warmed
 from solver.running.progress import Progress
+from solver.running.record import Job, RunRecord
 from solver.running.run import Run
 from solver.running.signals import Interrupted, StopRequest, signals_noted
 from solver.running.watch import TICK_SECONDS
@@ -126,12 +126,12 @@ def _run(
                 origin = warmed(origin, source, store, instance, job.rules, notes.append)
             held.enter_context(claim(store.folder, origin.run_id, "The run's id is in use."))
         store.save_instance(instance_file, instance)
-        ledger = Ledger(job, origin)
+        record = RunRecord(job, origin)
         for note in notes:
-            ledger.note(note)
+            record.note(note)
         return Run(
-            store, ledger, origin, defining, instance_file, settings.checkpoint_seconds
-        ).carry_out(_search(ledger), progress, request or held.enter_context(signals_noted()))
+            store, record, origin, defining, instance_file, settings.checkpoint_seconds
+        ).carry_out(_search(record), progress, request or held.enter_context(signals_noted()))
 
 
 def _with_run_keys(instance: Instance, settings: Settings) -> Instance:
@@ -184,13 +184,13 @@ def _job(settings: Settings, instance: Instance, parallel: int) -> Job:
     )
 
 
-def _search(ledger: Ledger) -> Callable[[Ledger], None]:
-    if ledger.job.cluster is not None:
+def _search(record: RunRecord) -> Callable[[RunRecord], None]:
+    if record.job.cluster is not None:
         return search_on_ray
-    cores = max(1, usable_cores() // ledger.job.parallel)
-    if ledger.workers > cores:
-        ledger.note(f"{ledger.workers} workers share {counted(cores, 'core')}, taking turns.")
-    alone = min(ledger.workers, cores) == 1 and ledger.job.parallel == 1
+    cores = max(1, usable_cores() // record.job.parallel)
+    if record.workers > cores:
+        record.note(f"{record.workers} workers share {counted(cores, 'core')}, taking turns.")
+    alone = min(record.workers, cores) == 1 and record.job.parallel == 1
     return search_alone if alone else search_on_ray
 
 

@@ -16,7 +16,7 @@ from solver.api import Interrupted, default_time_limit, run_all, solve
 from solver.errors import InputError, SolverError
 from solver.results import Store
 from solver.running.cores import cgroup_quota, usable_cores
-from solver.running.searcher import Shift
+from solver.running.searcher import TimedTask
 from solver.settings import Settings
 
 
@@ -73,7 +73,7 @@ def test_streams_take_turns_and_a_round_begins_with_the_last_round_s_archive(tmp
 
 
 def test_processes_and_blocks_never_share_a_start():
-    shifts = [Shift(1, 5, 1, 0, block, process, 2) for block in (0, 1) for process in (0, 1)]
+    shifts = [TimedTask(1, 5, 1, 0, block, process, 2) for block in (0, 1) for process in (0, 1)]
     numbers = [[next(each) for _ in range(6)] for each in (shift.numbers() for shift in shifts)]
     assert numbers[:2] == [[0, 2, 4, 5, 7, 9], [1, 3, 6, 8, 11, 13]]
     assert len({number for some in numbers for number in some}) == 24

@@ -20,9 +20,9 @@ from solver.results.claims import retire_claim
 from solver.results.folder import StorageError
 from solver.results.schemas import Status
 from solver.results.tables import tabulate
-from solver.running.ledger import Ledger
 from solver.running.origins import valid_plans
 from solver.running.progress import Progress
+from solver.running.record import RunRecord
 from solver.running.signals import Interrupted, StopRequest
 from solver.running.watch import Watch
 
@@ -30,7 +30,7 @@ from solver.running.watch import Watch
 @dataclass(frozen=True)
 class Run:
     store: Store
-    ledger: Ledger
+    record: RunRecord
     origin: Checkpoint
     settings: dict[str, Any]  # those that bear on the search
     instance_file: str
@@ -38,13 +38,13 @@ class Run:
 
     def carry_out(
         self,
-        search: Callable[[Ledger], None],
+        search: Callable[[RunRecord], None],
         progress: Callable[[Progress], object] | None,
         request: StopRequest,
     ) -> Result:
         checkpoints = Checkpoints(self.store.folder, self.origin.run_id)
         watch = Watch(
-            self.ledger, self.origin.run_id, checkpoints, self.checkpoint_seconds, progress
+            self.record, self.origin.run_id, checkpoints, self.checkpoint_seconds, progress
         )
         try:
             watch.follow(search, request)
@@ -52,7 +52,7 @@ class Run:
         except BaseException:  # from the callback, or from a launcher's own signal handler
             self._conclude(watch, "interrupted", None)
             raise
-        if isinstance(watch.error, InputError) and not self.ledger.most_processes:
+        if isinstance(watch.error, InputError) and not self.record.most_processes:
             raise watch.error  # such as a wrong address: there was no run
         if watch.finished:
             result = self._conclude(watch, "finished", None)
@@ -66,12 +66,12 @@ class Run:
         if request.signal:
             raise Interrupted(request.signal, result if len(result.front) else None)
         if result.status != "finished":
-            raise SolverError(_complaint(result, list(self.ledger.attempts))) from watch.error
+            raise SolverError(_complaint(result, list(self.record.attempts))) from watch.error
         return result
 
     def _conclude(self, watch: Watch, status: Status, error: str | None) -> Result:
         # First the checkpoint, which is quick: the scheduler's next signal may be SIGKILL.
-        wanted = self.ledger.elapsed and (self.checkpoint_seconds or status != "finished")
+        wanted = self.record.elapsed and (self.checkpoint_seconds or status != "finished")
         resumable = bool(wanted) and watch.checkpoint()
         result = self._result(status, error)
         try:
@@ -93,21 +93,21 @@ class Run:
         return ""
 
     def _result(self, status: Status, error: str | None) -> Result:
-        ledger, job = self.ledger, self.ledger.job
-        with ledger.lock:
-            plans, trace = ledger.archive.front(), ledger.trace
+        record, job = self.record, self.record.job
+        with record.lock:
+            plans, trace = record.archive.front(), record.trace
         if status == "finished" and not plans:
             status = "no_plan"
         try:
             return tabulate(self._row(status, error), job.instance, plans, trace)
         except InvalidPlanError as fault:
-            plans, _ = valid_plans(job.instance, job.rules, ledger.archive.plans())
+            plans, _ = valid_plans(job.instance, job.rules, record.archive.plans())
             cause = " ".join(str(fault).splitlines()[:2]).rstrip(".")
             return tabulate(self._row("failed", cause), job.instance, plans, trace[:0])
 
     def _row(self, status: Status, error: str | None) -> dict[str, Any]:
-        ledger, job, origin, work = self.ledger, self.ledger.job, self.origin, self.ledger.work
-        settled = {"workers": ledger.workers or None, "time_limit": job.time_limit}
+        record, job, origin, work = self.record, self.record.job, self.origin, self.record.work
+        settled = {"workers": record.workers or None, "time_limit": job.time_limit}
         return {
             "run_id": origin.run_id,
             "instance": job.instance.name,
@@ -127,14 +127,14 @@ class Run:
             "error": error,
             "started": datetime.fromtimestamp(origin.started, UTC),
             "ended": datetime.now(UTC),
-            "seconds": ledger.elapsed,
+            "seconds": record.elapsed,
             "cpu_seconds": work.cpu_seconds,
             "search_share": work.search_seconds / work.seconds if work.seconds else None,
             "steps": work.steps,
             "starts_done": work.starts,
-            "processes": ledger.most_processes,
-            "nodes": ledger.nodes,
-            "failures": ledger.failures,
+            "processes": record.most_processes,
+            "nodes": record.nodes,
+            "failures": record.failures,
             "resumes": origin.resumes,
             "versions": json.dumps(versions()),
         }

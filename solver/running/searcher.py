@@ -24,7 +24,7 @@ ROUNDS_IN_A_BLOCK = 2**24
 
 
 @dataclass(frozen=True)
-class Shift:
+class TimedTask:
     """One process's share of a run under a time limit."""
 
     seed: int
@@ -64,14 +64,14 @@ class Searcher:
         self._search = prepare(algorithm, problem)
         self._archive = new_archive(problem)
 
-    def run(self, task: Shift | Start, known: Batch, channel: Channel) -> Outcome:
-        """Search to the end of a shift or of one start, beginning with the known plans alone."""
+    def run(self, task: TimedTask | Start, known: Batch, channel: Channel) -> Outcome:
+        """Search until the time is up, or for one start, beginning with the known plans alone."""
         archive, work, error = self._archive, Work(), None
         archive.clear()
         absorb(archive, known)
         before = archive.slots.score.copy(), archive.slots.cost.copy()
         began, cpu_began = time.perf_counter(), time.process_time()
-        steps = self._shift(task, work) if isinstance(task, Shift) else self._start(task, work)
+        steps = self._timed(task, work) if isinstance(task, TimedTask) else self._start(task, work)
         try:
             for _ in steps:
                 work.seconds = time.perf_counter() - began
@@ -83,7 +83,7 @@ class Searcher:
         work.seconds = time.perf_counter() - began
         work.cpu_seconds = time.process_time() - cpu_began
         attempts = [] if archive.slots.length[-1] else list(getattr(self._search, "attempts", ()))
-        if isinstance(task, Shift):
+        if isinstance(task, TimedTask):
             return Outcome(channel.found(archive), work, error, attempts)
         changed = (archive.slots.score != before[0]) | (archive.slots.cost != before[1])
         return Outcome(pack(archive, np.flatnonzero(changed)), work, error, attempts)
@@ -96,14 +96,14 @@ class Searcher:
         absorb(self._archive, front)
         return batch_of(self._search.finish(self._archive.front(), seed, steps))
 
-    def _shift(self, shift: Shift, work: Work) -> Iterator[None]:
-        origin = time.perf_counter() - shift.used
+    def _timed(self, task: TimedTask, work: Work) -> Iterator[None]:
+        origin = time.perf_counter() - task.used
         clock = Clock(
-            shift.limit, lambda: time.perf_counter() - origin, shift.process, shift.processes
+            task.limit, lambda: time.perf_counter() - origin, task.process, task.processes
         )
-        for number in shift.numbers():
-            for _ in self._start(Start(shift.seed, number, shift.workers, clock=clock), work):
-                if clock.elapsed() >= shift.limit:
+        for number in task.numbers():
+            for _ in self._start(Start(task.seed, number, task.workers, clock=clock), work):
+                if clock.elapsed() >= task.limit:
                     return
                 yield
 

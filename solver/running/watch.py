@@ -11,8 +11,8 @@ from solver.model.service import scoring_of
 from solver.results.checkpoints import Checkpoints
 from solver.results.folder import StorageError
 from solver.results.result import service_measure
-from solver.running.ledger import Ledger
 from solver.running.progress import Progress
+from solver.running.record import RunRecord
 from solver.running.searcher import describe
 from solver.running.signals import StopRequest, exit_without_native_cleanup
 
@@ -27,54 +27,54 @@ class Watch:
 
     def __init__(
         self,
-        ledger: Ledger,
+        record: RunRecord,
         run_id: str,
         checkpoints: Checkpoints,
         checkpoint_seconds: float,
         progress: Callable[[Progress], object] | None,
     ) -> None:
-        self._ledger, self._run_id, self._progress = ledger, run_id, progress
+        self._record, self._run_id, self._progress = record, run_id, progress
         self._checkpoints, self._interval = checkpoints, checkpoint_seconds
-        self._objective = objective_of(ledger.job.instance)
-        self._scoring = scoring_of(ledger.job.instance)
+        self._objective = objective_of(record.job.instance)
+        self._scoring = scoring_of(record.job.instance)
         self.error: Exception | None = None
         self.finished = False
 
-    def follow(self, search: Callable[[Ledger], None], request: StopRequest) -> None:
+    def follow(self, search: Callable[[RunRecord], None], request: StopRequest) -> None:
         """Return when the search has finished or failed, or a signal has come."""
-        ledger = self._ledger
+        record = self._record
         thread = threading.Thread(target=self._search, args=(search,), name="search", daemon=True)
         self.report()
         thread.start()
         try:
             self._tend(thread, request)
         finally:
-            ledger.stop.set()
-            if request.signal and ledger.job.cluster and ledger.elapsed:
+            record.stop.set()
+            if request.signal and record.job.cluster and record.elapsed:
                 self.checkpoint()  # at once: Ray ends this process if the signal ends its node
             thread.join(STOP_SECONDS)
             if thread.is_alive():
                 atexit.register(lambda: exit_without_native_cleanup() if thread.is_alive() else 0)
-            ledger.set_searching(0)
-            ledger.sample(now=True)
-            ledger.phase = "saving"
+            record.set_searching(0)
+            record.sample(now=True)
+            record.phase = "saving"
 
     def _tend(self, thread: threading.Thread, request: StopRequest) -> None:
-        ledger, silent = self._ledger, 0
-        saved, pulse = ledger.elapsed, ledger.pulse
+        record, silent = self._record, 0
+        saved, pulse = record.elapsed, record.pulse
         due = time.monotonic() + self._interval
         while True:
             for _ in range(GLANCES):
                 thread.join(TICK_SECONDS / GLANCES)
                 if request.signal or not thread.is_alive():
                     return
-            if self._interval and time.monotonic() >= due and ledger.elapsed > saved:
-                saved = ledger.elapsed
+            if self._interval and time.monotonic() >= due and record.elapsed > saved:
+                saved = record.elapsed
                 self.checkpoint()
                 due = time.monotonic() + self._interval
             self.report()
-            silent = silent + 1 if pulse is not None and pulse == ledger.pulse else 0
-            pulse = ledger.pulse
+            silent = silent + 1 if pulse is not None and pulse == record.pulse else 0
+            pulse = record.pulse
             if silent > SILENT_TICKS:
                 self.error = SolverError("Ray has stopped answering")
                 return
@@ -82,18 +82,18 @@ class Watch:
     def checkpoint(self) -> bool:
         """A failed checkpoint is no reason to give up the search."""
         try:
-            self._checkpoints.save(self._ledger.checkpoint())
+            self._checkpoints.save(self._record.checkpoint())
         except StorageError as error:
-            self._ledger.note(f"A checkpoint was not saved: {error}")
+            self._record.note(f"A checkpoint was not saved: {error}")
             return False
         return True
 
     def report(self) -> None:
         if self._progress is None:
             return
-        ledger, job = self._ledger, self._ledger.job
-        with ledger.lock:
-            front, slots, work = ledger.archive.efficient_slots(), ledger.archive.slots, ledger.work
+        record, job = self._record, self._record.job
+        with record.lock:
+            front, slots, work = record.archive.efficient_slots(), record.archive.slots, record.work
             chosen = [*front[:1], *front[-1:]]
             emissions = self._objective.emissions(slots.cost[chosen], job.instance)
             ends = list(zip(slots.visits[chosen].tolist(), emissions.tolist(), strict=True))
@@ -101,28 +101,28 @@ class Watch:
         progress = Progress(
             run_id=self._run_id,
             instance=job.instance.name,
-            phase=ledger.phase,
-            elapsed=ledger.elapsed,
+            phase=record.phase,
+            elapsed=record.elapsed,
             time_limit=job.time_limit,
             starts_done=work.starts,
             starts=job.starts,
             steps=work.steps,
-            processes=ledger.processes,
+            processes=record.processes,
             plans=len(front),
             low=ends[0] if ends else None,
             high=ends[-1] if ends else None,
             emissions_unit=job.instance.units.emissions,
-            notes=ledger.take_notes(),
+            notes=record.take_notes(),
             service=(service[0], service[1]) if service else None,
             service_measure=service_measure(job.instance),
         )
         self._progress(progress)
 
-    def _search(self, search: Callable[[Ledger], None]) -> None:
+    def _search(self, search: Callable[[RunRecord], None]) -> None:
         try:
-            if not self._ledger.spent:
-                search(self._ledger)
-            self.finished = not self._ledger.stop.is_set()
+            if not self._record.spent:
+                search(self._record)
+            self.finished = not self._record.stop.is_set()
         except Exception as error:
             self.error = error
 

@@ -9,7 +9,7 @@ import ray
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from solver.kernels.problem import archive_shape
-from solver.running.ledger import Job
+from solver.running.record import Job
 
 from .actors import ArchiveActor, Handle, Worker
 from .exchange import RELAY_CORES
@@ -23,7 +23,7 @@ _spare: list[Handle] = []
 
 
 @dataclass(eq=False)
-class Seat:
+class WorkerState:
     """A worker and what it is doing. One that is `parked` holds its core and is given no work."""
 
     actor: Handle
@@ -37,9 +37,9 @@ class Seat:
     since: float = field(default_factory=time.monotonic)
 
 
-class Crew:
+class WorkerPool:
     def __init__(self, job: Job) -> None:
-        self._job, self.seats = job, list[Seat]()
+        self._job, self.workers = job, list[WorkerState]()
         self._shape = archive_shape(job.instance, job.rules)
         self._home = ray.get_runtime_context().get_node_id()
         self._boards: dict[str, Handle] = {}
@@ -57,14 +57,14 @@ class Crew:
         """The cores that this job may use."""
         return max(1, sum(self._cores.values()) // self._job.parallel)
 
-    def hire(self, wanted: int) -> None:
+    def grow_to(self, wanted: int) -> None:
         """Ray holds a worker back until a core is free, on whichever node that may be."""
-        while sum(seat.state != "parked" for seat in self.seats) < wanted:
+        while sum(worker.state != "parked" for worker in self.workers) < wanted:
             try:
                 actor = _spare.pop()
             except IndexError:
                 actor = _Worker.remote()
-            self.seats.append(Seat(actor, call=actor.greet.remote()))
+            self.workers.append(WorkerState(actor, call=actor.greet.remote()))
 
     def board_for(self, node: str) -> Handle:
         if node not in self._cores:
@@ -75,19 +75,19 @@ class Crew:
             self._boards[node] = self._new_board(node, self.root)
         return self._boards[node]
 
-    def dismiss(self, seat: Seat) -> None:
-        self.seats.remove(seat)
-        _kill(seat.actor)
+    def remove(self, worker: WorkerState) -> None:
+        self.workers.remove(worker)
+        _kill(worker.actor)
 
-    def disband(self) -> None:
+    def close(self) -> None:
         # With jobs side by side, a spare worker could sit on the core that another job awaits.
         keep = is_private() and self._job.parallel == 1
-        for seat in self.seats:
-            if keep and seat.state == "ready":
-                seat.actor.release.remote()
-                _spare.append(seat.actor)
+        for worker in self.workers:
+            if keep and worker.state == "ready":
+                worker.actor.release.remote()
+                _spare.append(worker.actor)
             else:
-                _kill(seat.actor)
+                _kill(worker.actor)
         for board in (*self._boards.values(), self.root):
             _kill(board)
 

@@ -51,7 +51,7 @@ class Job:
         return Archive(*archive_shape(self.instance, self.rules))
 
 
-class Ledger:
+class RunRecord:
     """The search writes to it from one thread and the caller reads it from another.
 
     Neither holds `lock` while it waits for anything else.
