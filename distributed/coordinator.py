@@ -233,7 +233,11 @@ class Coordinator:
     def _note_death(self, worker: WorkerState, error: RayError) -> None:
         record = self._record
         self._pool.remove(worker)
-        if worker.state == "placing" and ("ImportError" in str(error) or "No module" in str(error)):
+        if worker.state == "placing" and (
+            "ImportError" in str(error)
+            or "No module" in str(error)
+            or "failed to import" in str(error)
+        ):
             reason = (
                 f"A node cannot load this version of the solver ({_last_line(error)}). "
                 "Install the same on every node."

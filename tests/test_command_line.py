@@ -41,7 +41,7 @@ def test_the_default_run_solves_the_town_and_says_where_the_results_are(run_solv
     front = pd.read_parquet("outputs/fronts")
     assert set(front.instance) == {"town"}
     assert f"Found {len(front)} plans for town" in done.stdout
-    assert re.search(rf"\n +360 +{front.emissions.max():.2f} ", done.stdout)
+    assert re.search(rf"\n +{len(front)} +360 +{front.emissions.max():.2f} ", done.stdout)
     assert 'pandas.read_parquet("outputs/fronts")' in done.stdout
     assert not re.search(r"[\x1b\r]|HYDRA", done.stdout)
     assert {path.name for path in tmp_path.iterdir()} == {"mine", "toy.txt", "outputs"}

@@ -125,7 +125,7 @@ def test_a_focus_does_better_there_than_a_whole_front(tmp_path):
 def test_with_no_plan_the_broken_limit_and_its_remedy_are_named(tmp_path):
     """Three loads of 2 fill two vehicles of 3 on paper, but do not pack."""
     problem = {"days": 1, "vehicle_capacity": 3, "vehicles": 2}
-    with pytest.raises(solver.SolverError, match=r"(?s)load is 4.*holds 3.*problem\.vehicles=3"):
+    with pytest.raises(solver.SolverError, match=r"(?s)load is 4.*holds 3.*3 vehicles"):
         solver.solve(ring(3, daily_demand=2), problem=problem, output=tmp_path, **QUICK)
 
 

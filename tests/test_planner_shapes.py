@@ -277,7 +277,7 @@ def test_the_docs_tables_are_the_declarations():
         {name: column.synonyms() for name, column in COLUMNS.items()},
         {name: column.last_resorts() for name, column in COLUMNS.items()},
     )
-    examples = re.findall(r"^\| `(\w+)` \|[^|]+\|[^|]+\| (`.+`) \|$", pages, re.MULTILINE)
-    assert len(examples) == len(COLUMNS)
+    examples = re.findall(r"^\| `(\w+)` \|[^|\n]+\|[^|\n]+\| (`.+`) \|$", pages, re.MULTILINE)
+    assert {name for name, _ in examples} == set(COLUMNS) - {"position"}  # known by its cells
     for name, headings in examples:
         assert all(matcher.match([h]) == {name: [0]} for h in re.findall("`(.+?)`", headings)), name

@@ -24,7 +24,7 @@ __all__ = ["CAPACITY", "FULL_LOAD", "NEIGHBOURS", "Problem", "build_problem"]
 SLACK = 1e-10
 CAPACITY = FULL_LOAD + int(FULL_LOAD * SLACK)
 CLOCK_SLACK = 1e-7
-LONGEST_TIME = 1e7  # stands for the time of a leg with no road
+LONGEST_TIME = 1e6  # stands for the time of a leg with no road, where shifts have no limit
 NO_LIMIT = 2**31
 
 # True or None. numba compiles a build for each mix, without the code of those that are off.
@@ -138,7 +138,8 @@ def build_problem(
     is_timed |= bool(on["hours"] or np.isfinite(vehicles["shift"]).any())
     time, time_scale = distance, network.time_per_distance
     if times_differ := is_timed and network.times is not None:
-        time, time_scale = _capped(np.asarray(network.times), LONGEST_TIME), 1.0
+        too_long = min(2 * float(vehicles["shift"].max()), LONGEST_TIME)
+        time, time_scale = _capped(np.asarray(network.times), too_long), 1.0
     lowest, highest = score_range(own, instance.days)
     return Problem(
         size=instance.customers,

@@ -81,8 +81,14 @@ class Curve:
 
 
 def _hull(places: Floats, values: Floats) -> Floats:
-    """The lower convex hull: at each place, the lowest chord that spans it."""
-    left, at, right = np.ix_(*[np.arange(len(values))] * 3)
-    share = (places[at] - places[left]) / np.maximum(places[right] - places[left], 1e-9)
-    chords = values[left] + (values[right] - values[left]) * share
-    return np.asarray(chords.min((0, 2), where=(left <= at) & (at <= right), initial=np.inf))
+    """The lower convex hull of points in order, at each of their places."""
+    corners: list[tuple[float, float]] = []
+    for x, y in zip(places.tolist(), values.tolist(), strict=True):
+        while len(corners) > 1:
+            (left, low), (middle, height) = corners[-2:]
+            if (height - low) * (x - left) < (y - low) * (middle - left):
+                break
+            corners.pop()
+        corners.append((x, y))
+    corner_places, heights = np.array(corners).T
+    return np.asarray(np.interp(places, corner_places, heights))

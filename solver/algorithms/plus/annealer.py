@@ -9,7 +9,8 @@ import numpy as np
 
 from solver.algorithms.plus.aim import Aim, Curve
 from solver.algorithms.plus.budget import STEPS_A_SECOND, Budget
-from solver.algorithms.plus.scales import routes_in_use, scales_of
+from solver.algorithms.plus.chance import Chance
+from solver.algorithms.plus.scales import Scales, routes_in_use, scales_of
 from solver.algorithms.plus.tuning import Tuning
 from solver.kernels.plus import entry
 from solver.kernels.plus.state import new_state
@@ -24,6 +25,8 @@ from solver.model.plan import Plan, Tour
 NO_PLAN: Tour = np.zeros(0, np.int16)
 LONGEST_CALL = 0.03  # seconds, after which Python looks at the clock
 FEWEST_STEPS = 200  # of an anneal
+KEEPING = 1e3  # the factor on the price of a change, while a plan is completed
+ALIKE = 0.03  # plans that differ by less than this share have the same scales
 SWEEP_MOVES = 40  # between two looks at the clock
 
 
@@ -37,17 +40,18 @@ class Annealer:
         self._short_leg, self._mix = short_leg(problem), _mix_of_steps(problem, tuning)
         self.rate = float(STEPS_A_SECOND)
         self.habits: dict[str, float] = {}  # changes to the mix of steps in anneals
+        self._measured = 0.0, 0.0  # the cost and visits at which the scales were taken
         self.looks = 1  # the fewest times that an anneal yields
 
     def compile(self) -> None:
         self._slots = new_archive(self.problem).slots
         self.load(NO_PLAN)
 
-    def begin(self, archive: Archive, budget: Budget, random: np.random.Generator) -> None:
+    def begin(self, archive: Archive, budget: Budget, chance: Chance) -> None:
         """Forget all that could make one start depend on the one before."""
-        self._slots, self._budget, self._random = archive.slots, budget, random
-        self.habits = {}
-        self.reseed(int(random.integers(2**63)))
+        self._slots, self._budget, self._chance = archive.slots, budget, chance
+        self.habits, self._measured = {}, (0.0, 0.0)
+        self.reseed(int(chance.generator.integers(2**63)))
         step = self._control["step"]  # only has to keep rising
         self._work.control[:] = 0
         self._control["repeats"], self._control["step"] = self.repeats, step
@@ -91,8 +95,8 @@ class Annealer:
         # From nothing, soft limits would never pay for a second route, and spoil every scale.
         is_empty = not self.totals["visits"]
         self._reset(aim, penalty=1e4 if is_empty else 4.0)
-        self._control["change_price"] *= 100
-        customers = (self._random.permutation(self.problem.size) + 1).astype(np.int16)
+        self._control["change_price"] *= KEEPING
+        customers = (self._chance.generator.permutation(self.problem.size) + 1).astype(np.int16)
         for first, last in spans(len(customers), 500_000 // self.problem.days**2):
             if not self._run(entry.COMPLETE, customers[first:last], is_empty):
                 return False
@@ -114,7 +118,7 @@ class Annealer:
         control, budget, tuning = self._control, self._budget, self._tuning
         self._reset(aim, penalty=1.0)
         self._look_at(np.arange(1, self.problem.size + 1) if region is None else region, seconds)
-        control["is_loose"] = not gentle and self._random.random() < tuning.loose_share
+        control["is_loose"] = not gentle and self._chance.hits(tuning.loose_share)
         control["heat"], control["cold"], control["urgency"] = heat, tuning.cold, 1.0
         self._set(tuning.gentle_mix if gentle else self.habits)
         began = now = budget.elapsed()
@@ -168,14 +172,15 @@ class Annealer:
             self._control["reorder_share"] = 1.0
 
     def _reset(self, aim: Aim, penalty: float) -> None:
-        control, scales = self._control, scales_of(self.problem, self.state, self._short_leg)
+        control, scales = self._control, self._current_scales()
         control["price"] = aim.price
         control["pull"], control["target"] = aim.pull * self.repeats, aim.target / self.repeats
         self._set(self._mix)
         control["tolerated"], control["steers"], control["troubled_count"] = 0.0, True, 0
         control["edge"], control["rate"] = scales.edge, scales.rate
         control["tie_heat"] = scales.tie_heat
-        control["change_price"] = scales.edge * (self.problem.max_changes < NO_LIMIT)
+        if self.problem.max_changes < NO_LIMIT:
+            control["change_price"] = scales.edge * self._chance.between(self._tuning.change_price)
         control["hope"] = scales.edge * self._tuning.tip_hope * bool(self._mix["retip_share"])
         control["hope"] *= min(1.0, (REVIEWED_STOPS / scales.stops) ** 2)
         control["hope"] += scales.route * bool(self.state.prices["levelling"])
@@ -184,6 +189,18 @@ class Annealer:
         floors = penalty * scales.route * np.array(self._tuning.penalties) / scales.limits
         control["floors"] = control["first_floors"] = self.state.prices["excess"] = floors
         self.state.routes["strictness"] = 1.0
+
+    def _current_scales(self) -> Scales:
+        """The plan's scales, which are measured again only once its size has changed."""
+        size = float(self.totals["cost"]), float(self.totals["visits"])
+        if not all(
+            abs(new - old) < ALIKE * old for new, old in zip(size, self._measured, strict=True)
+        ):
+            self._scales, self._measured = (
+                scales_of(self.problem, self.state, self._short_leg),
+                size,
+            )
+        return self._scales
 
     def _look_at(self, region: Integers, seconds: float) -> None:
         control = self._control

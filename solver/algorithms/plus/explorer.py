@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from solver.algorithms.plus.tuning import Tuning
 from solver.kernels.problem import NO_LIMIT, Problem
 from solver.model.archive import Archive
 from solver.model.arrays import Integers
+from solver.model.objective import TIE_BREAK
 from solver.model.plan import Tour
 
 KEPT_ATTEMPTS = 8
@@ -42,7 +44,7 @@ class Explorer:
     def begin(self, archive: Archive, budget: Budget, chance: Chance) -> None:
         self.archive, self.slots, self.budget, self.chance = archive, archive.slots, budget, chance
         for annealer in self.annealers.values():
-            annealer.begin(archive, budget, chance.generator)
+            annealer.begin(archive, budget, chance)
         self.top_failures *= budget.is_timed
         self.top_stalls *= budget.is_timed
 
@@ -132,7 +134,7 @@ class Explorer:
             seconds = chance.between(tuning.refining_steps) * self.problem.size / whole.rate
             whole.load(aim.best(self.slots))
             whole.improved[:] = False
-            heat = chance.between(tuning.refining_heat)
+            aim, heat = self._varied(aim, chance.between(tuning.refining_heat))
             yield from whole.anneal(aim, min(seconds, left + budget.SHORTEST), heat, gentle=True)
             yield from self._sweeps(whole)
 
@@ -162,8 +164,7 @@ class Explorer:
         if region is not None:
             reach = self._reach(share, annealer.totals["visits"])
             share *= len(region) / self.problem.size / min(reach, 1)
-        if self.problem.size <= self.tuning.tiny_size and self.chance.hits(0.5):
-            heat *= self.chance.between(self.tuning.wild_heat)
+        aim, heat = self._varied(aim, heat)
         annealer.improved[:] = False
         yield from annealer.anneal(aim, self.budget.seconds(share), heat, region)
         if self.has_plan:
@@ -195,6 +196,20 @@ class Explorer:
             for way in (1, -1):
                 self.whole.load(tour)
                 yield from self.whole.sweep(way, curve, polish, seconds)
+
+    def _varied(self, aim: Aim, heat: float) -> tuple[Aim, float]:
+        """On a tiny instance, often a wild heat, or a pull that holds the plan at its target."""
+        tuning, chance, problem = self.tuning, self.chance, self.problem
+        if problem.size > tuning.tiny_size:
+            return aim, heat
+        if aim.pull and chance.hits(0.5):
+            pull = chance.between(tuning.wild_pull) * self._mean_price() / typical_grain(problem)
+            aim = replace(aim, pull=pull)
+        if problem.vehicles["distance_cost"].min() <= TIE_BREAK and chance.hits(0.5):
+            # Plans that differ only in what emits nothing lie on a front of their own scale.
+            price = self._mean_price() * TIE_BREAK * chance.between(tuning.wild_pull)
+            aim = Aim(price, price / typical_grain(problem), aim.target)
+        return aim, heat * (chance.between(tuning.wild_heat) if chance.hits(0.5) else 1.0)
 
     def _reach(self, share: float, visits: float) -> float:
         """The part of a plan that a search this long can anneal; on more, heat does only harm."""

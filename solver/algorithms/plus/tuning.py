@@ -48,6 +48,7 @@ class Tuning:
     refining_steps: tuple[float, float] = (5, 25)  # for each customer
     price_noise: tuple[float, float] = (0.85, 1.18)
     top_price: tuple[float, float] = (0.2, 4.0)  # in trips to the furthest customer
+    change_price: tuple[float, float] = (0.05, 3.0)  # at first, in mean legs
     whole_top_heat: float = 0.25  # the factor where the top is not one day
     # Shares of the front: over which its slope is taken, and at which the pull equals the price.
     slope_width: tuple[float, float] = (0.03, 0.12)
@@ -95,7 +96,8 @@ class Tuning:
     small_size: int = 64  # with fewer customers, both sides of each near stop are always tried
     # With so few customers a step remakes the whole plan greedily, and only wild anneals vary it.
     tiny_size: int = 10
-    wild_heat: tuple[float, float] = (1.0, 50.0)
+    wild_heat: tuple[float, float] = (1.0, 50.0)  # a factor
+    wild_pull: tuple[float, float] = (0.1, 30.0)  # in the cost of a mean visit
     classic_reorder_share: float = 0.55  # there, every other step reopens all days
     top_mix: dict[str, float] = _values(reorder_share=0.85)  # noqa: RUF009
     # Added in step with the squared share of the day for which customers are closed.

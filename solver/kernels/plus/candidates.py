@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.kernels.jit import inline, whole
-from solver.kernels.plus.state import ABSENT, NO_TIP, State, entry_site, following
+from solver.kernels.plus.state import NO_TIP, State, entry_site, following
 from solver.kernels.plus.workspace import Workspace
 from solver.kernels.problem import Problem
 from solver.kernels.random import below
@@ -26,11 +26,11 @@ def list_candidates(
 
 @inline
 def _near_stops(problem: Problem, state: State, work: Workspace, day: int, customer: int) -> int:
-    stops, count, wanted = state.stops[day], 0, work.control[0].near_stops
+    is_visited, count, wanted = state.is_visited[day], 0, work.control[0].near_stops
     for site in problem.neighbours[customer]:
         # Without a branch on presence, which no processor could predict.
         work.near[np.uint64(count)] = site
-        count += stops[np.uint16(site)].route != ABSENT
+        count += is_visited[np.uint16(site)]
         if count == wanted:
             break
     return count

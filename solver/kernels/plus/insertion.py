@@ -65,13 +65,20 @@ class Found(NamedTuple):
     bound: float
 
 
-@helper
+@inline
 def list_places(
     problem: Problem, state: State, work: Workspace, visit: Visit, places: Records
 ) -> int:
     """Fill `places` with spots beside near stops, at the depot and on a new route."""
     if not problem.has_fleet and not problem.is_timed:
         return _list_by_distance(problem, state, work, visit, places)
+    return _list_by_segments(problem, state, work, visit, places)
+
+
+@helper
+def _list_by_segments(
+    problem: Problem, state: State, work: Workspace, visit: Visit, places: Records
+) -> int:
     count = list_candidates(problem, state, work, visit.day, visit.customer, work.candidates)
     _bound_candidates(problem, state, work, visit, count)
     found = Found(0, np.inf)

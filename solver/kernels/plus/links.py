@@ -123,6 +123,7 @@ def _forget(
 @inline
 def _count_visit(problem: Problem, state: State, day: int, customer: int, sign: int) -> None:
     totals = state.totals[0]
+    state.is_visited[day, customer] = sign > 0
     state.visit_count[customer] += sign
     totals.visits += sign
     totals.score += sign * visit_score(problem, customer, state.stops[day, customer].gap)

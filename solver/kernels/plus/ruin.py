@@ -90,7 +90,7 @@ def take_marked(problem: Problem, state: State, work: Workspace) -> None:
     for day in range(problem.days):
         for index in range(count if work.open_days[day] else 0):
             customer = whole(work.pending[index].customer)
-            if state.stops[day, customer].route != ABSENT:
+            if state.is_visited[day, customer]:
                 take(problem, state, work, day, customer)
     measure_edited(problem, state, work)
     for index in range(count):

@@ -12,7 +12,7 @@ from solver.kernels.jit import inline, whole
 from solver.kernels.plus.memory import new_buffer
 from solver.kernels.plus.segment import Excess
 from solver.kernels.problem import Problem
-from solver.model.arrays import Floats, Integers, Record, Records
+from solver.model.arrays import Flags, Floats, Integers, Record, Records
 
 ABSENT = -1
 NO_TIP = 0  # tips count from 1
@@ -77,6 +77,7 @@ PRICES = np.dtype(
 
 class State(NamedTuple):
     stops: Records  # STOP, [day, site]
+    is_visited: Flags  # [day, site]: what `stops` says too, in few enough bytes to scan fast
     routes: Records  # ROUTE, [day, route]
     roster: Integers  # [day, rank]: the routes in use, and then the empty ones
     route_count: Integers  # routes in use, by day
@@ -96,6 +97,7 @@ def new_state(problem: Problem) -> State:
     segments = days * sites if problem.has_order else 0
     return State(
         stops=np.zeros((days, sites), STOP),
+        is_visited=np.zeros((days, sites), bool),
         routes=np.zeros((days, problem.fleet), ROUTE),
         roster=np.zeros((days, problem.fleet), np.uint16),
         route_count=np.zeros(days, np.int64),
@@ -143,7 +145,7 @@ def visit_load(problem: Problem, customer: int, gap: int) -> float:
 @inline
 def visit_score(problem: Problem, customer: int, gap: int) -> int:
     limits = problem.customers[customer]
-    return whole(limits.worth - limits.impatience * gap * gap)
+    return whole(limits.worth - (limits.impatience * gap * gap if problem.has_day_rules else 0))
 
 
 @inline

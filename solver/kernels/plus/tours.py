@@ -77,7 +77,8 @@ def _clear(problem: Problem, state: State) -> None:
         state.route_count[day] = 0
         for kind in range(len(problem.vehicles)):
             state.in_use[day, kind] = 0
-        for stop in state.stops[day]:
+        for site in range(problem.size + 1):
+            stop, state.is_visited[day, site] = state.stops[day, site], False
             stop.route, stop.tip, stop.knows_head, stop.knows_tail = ABSENT, NO_TIP, False, False
         for index in range(problem.fleet):
             route = state.routes[day, index]
@@ -129,7 +130,7 @@ def slot_of(slots: Slots, score: int) -> int:
     return offset if slots.scores_per_slot == 1 else offset // slots.scores_per_slot
 
 
-@helper
+@inline
 def offer(problem: Problem, state: State, work: Workspace, slots: Slots) -> bool:
     """Offer the plan, repeated to fill the horizon, and say whether the archive took it."""
     control, totals = work.control[0], state.totals[0]
