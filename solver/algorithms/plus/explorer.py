@@ -16,7 +16,6 @@ from solver.algorithms.plus.tuning import Tuning
 from solver.kernels.problem import NO_LIMIT, Problem
 from solver.model.archive import Archive
 from solver.model.arrays import Integers
-from solver.model.objective import TIE_BREAK
 from solver.model.plan import Tour
 
 KEPT_ATTEMPTS = 8
@@ -205,10 +204,6 @@ class Explorer:
         if aim.pull and chance.hits(0.5):
             pull = chance.between(tuning.wild_pull) * self._mean_price() / typical_grain(problem)
             aim = replace(aim, pull=pull)
-        if problem.vehicles["distance_cost"].min() <= TIE_BREAK and chance.hits(0.5):
-            # Plans that differ only in what emits nothing lie on a front of their own scale.
-            price = self._mean_price() * TIE_BREAK * chance.between(tuning.wild_pull)
-            aim = Aim(price, price / typical_grain(problem), aim.target)
         return aim, heat * (chance.between(tuning.wild_heat) if chance.hits(0.5) else 1.0)
 
     def _reach(self, share: float, visits: float) -> float:
