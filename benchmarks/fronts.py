@@ -1,7 +1,7 @@
 """The quality of the fronts: python benchmarks/fronts.py OUTPUT [PART ...]
 
 Each part runs on two idle cores and is kept under OUTPUT. With no part named, all are run, which
-takes 70 minutes. `page` scores what OUTPUT holds, prints it, and writes it to docs/benchmarks.md.
+takes 70 minutes. `page` scores what OUTPUT holds, prints it, and draws two figures.
 The part `pyvrp` needs the extra `benchmarks`.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from data import ROOT, paper
 from matplotlib.figure import Figure
-from pages import fill, percent, table
+from pages import percent, table
 from scoring import ALL, PAPERS, finish, scores, start_sweep
 
 SECONDS = (1, 3, 10, 60)
@@ -134,9 +134,8 @@ def write_page(output: Path) -> None:
     both = ends(output)
     parts = {"summary": summary(scored, both), "instances": by_instance(scored, both)}
     print(*parts.values(), sep="\n")
-    fill(ROOT / "docs/benchmarks.md", parts)
     with matplotlib.rc_context({"axes.spines.top": False, "axes.spines.right": False}):
-        draw_gaps(scored).savefig(ROOT / "docs/images/gap-against-time.png", dpi=110)
+        draw_gaps(scored).savefig(output / "gap-against-time.png", dpi=110)
         draw_front(output, both).savefig(ROOT / "docs/images/front.png", dpi=110)
 
 

@@ -38,6 +38,7 @@ class _Schedule:
     def __init__(self, problem: Problem, steps: int, tuning: Tuning) -> None:
         self.problem, self.steps, self.tuning = problem, steps, tuning
         self.explorer = Explorer(problem, tuning)
+        self.stalls = 0  # long anneals in a row that gained nothing
         self.is_focused = bool(np.isfinite(problem.focus).any()) and not self.explorer.is_one_plan
 
     @property
@@ -47,6 +48,7 @@ class _Schedule:
 
     def run(self, start: Start, archive: Archive) -> Iterator[int]:
         self.budget, self.chance = Budget(start, self.steps), Chance(start.seed, start.number)
+        self.stalls *= self.budget.is_timed
         self.explorer.begin(archive, self.budget, self.chance)
         return paced(self._start(start))
 
@@ -127,12 +129,13 @@ class _Schedule:
         return self._one_of_several(aim, best, share, anneals)
 
     def _one_of_several(self, aim: Aim, tour: Tour, share: float, anneals: float) -> Iterator[int]:
-        """Run a long anneal. Where there is time for many, some begin afresh and some are fine."""
+        """Run a long anneal. Once several in a row have gained nothing, some begin afresh."""
         explorer, tuning, chance = self.explorer, self.tuning, self.chance
-        heat = chance.between(tuning.single_heat)
-        if anneals > tuning.restart_anneals and chance.hits(tuning.restart_share):
+        heat, before = chance.between(tuning.single_heat), explorer.slots.cost.copy()
+        if self.stalls >= tuning.restart_stalls and chance.hits(tuning.restart_share):
             tour = self.problem.first_tour
-        if anneals > tuning.fine_anneals and chance.hits(tuning.fine_share):
+        elif anneals > tuning.fine_anneals and chance.hits(tuning.fine_share):
             heat, explorer.whole.habits = chance.between(tuning.fine_heat), tuning.fine_mix
         yield from explorer.search(explorer.whole, tour, aim, share, heat)
         explorer.whole.habits = {}
+        self.stalls = (self.stalls + 1) * np.array_equal(before, explorer.slots.cost)

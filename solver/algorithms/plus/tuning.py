@@ -60,10 +60,10 @@ class Tuning:
     fewest_steps: float = 20  # with fewer, only a region is annealed
     opening_steps: float = 125
     single_steps: float = 900
-    # Of the anneals for one plan, while more than so many are left: those that begin afresh, and
-    # those that are cool and take small steps.
-    restart_share: float = 0.3
-    restart_anneals: int = 10
+    # Of the anneals for one plan: those that begin afresh after so many have gained nothing, and
+    # those that are cool and take small steps while more than so many are left.
+    restart_share: float = 0.6
+    restart_stalls: int = 2
     fine_share: float = 0.5
     fine_anneals: int = 3
     fine_heat: tuple[float, float] = (0.12, 0.4)
