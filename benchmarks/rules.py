@@ -92,7 +92,7 @@ def waiting() -> str:
         ]
         for at in np.linspace(0, len(waits) - 1, 9).round().astype(int)
     ]
-    headings = "kg CO2; Visits; Mean wait under `visits`, days; Under `waiting`; Change, %"
+    headings = "kg CO2; Visits; Mean wait under visits, days; Under waiting; Change, %"
     return table(headings, rows, range(5)) + (
         f"\nThe wait is shorter at {np.sum(others < waits - 1e-12):,} of the {len(waits):,} plans, "
         f"the same at {np.sum(abs(others - waits) <= 1e-12):,}, and longer at "
@@ -142,7 +142,7 @@ def polish(extra: list[Path]) -> str:
         swept = _fewest_by_sweep(town, source, positions, range(fewest.min() - 1, fewest.max() + 1))
         columns = front.visits[positions], front.vehicles[positions], fewest, swept
         rows.append([name, *(", ".join(map(str, column)) for column in columns)])
-    return table("Town; Visits; Vehicles at first; After `polish`; By the sweep", rows, range(0))
+    return table("Town; Visits; Vehicles at first; After polish; By the sweep", rows, range(0))
 
 
 def _solve_if_possible(keys: dict) -> solver.Result | None:
