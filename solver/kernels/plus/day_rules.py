@@ -116,18 +116,39 @@ def _use_even_days(
     other = _legal_count(least, counts, anchor + way, way)
     other = other if other != anchor else _legal_count(least, counts, anchor - way, -way)
     toll = (least[anchor] - least[other]) / (other - anchor) if other != anchor else 0.0
+    narrowed = _narrowed(problem, work, limits, least, (anchor, other))
     weight, visits = STIFFNESS * work.control[0].edge, 0
     for index in range(options):
-        for gap in range(limits.min_gap, limits.max_gap + 1):
+        for gap in range(narrowed.min_gap, narrowed.max_gap + 1):
             work.quotes[index, gap].cost += weight * (gap * gap + toll)
-    if other != anchor and limits.per_week == 0:
-        visits = choose_freely(problem, work, limits, options)
+    if other != anchor and narrowed.per_week == 0:
+        visits = choose_freely(problem, work, narrowed, options)
     if not (counts.fewest <= visits <= counts.most and _squares(work, options) == least[visits]):
         wanted = anchor if below(work.generator, 2) else other
-        visits = choose_counted(problem, work, limits, options, Counts(wanted, wanted))
+        visits = choose_counted(problem, work, narrowed, options, Counts(wanted, wanted))
     if visits == 0 or _squares(work, options) != least[visits]:
         return np.inf
     return float(_chosen_cost(work, options) - weight * (least[visits] + toll * visits))
+
+
+@inline
+def _narrowed(
+    problem: Problem, work: Workspace, limits: Record, least: Floats, counts: tuple[int, int]
+) -> Record:
+    """A copy of the limits, with only the gaps that even days of these counts can have.
+
+    No gap lies further from the mean than the root of all their squared deviations.
+    """
+    shortest, longest = problem.days, 1
+    for count in counts:
+        mean = problem.days / count
+        reach = np.sqrt(max(least[count] - problem.days * mean, 0.0)) + 1e-6
+        shortest = min(shortest, int(np.ceil(mean - reach)))
+        longest = max(longest, int(mean + reach))
+    work.even_limits[0] = limits
+    narrowed = work.even_limits[0]
+    narrowed.min_gap, narrowed.max_gap = max(limits.min_gap, shortest), min(limits.max_gap, longest)
+    return narrowed
 
 
 @inline

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.kernels.customers import CUSTOMER
 from solver.kernels.plus.state import LIMITS, ROUTE, TOTALS
 from solver.kernels.problem import Problem
 from solver.kernels.random import Generator, new_generator
@@ -124,6 +125,7 @@ class Workspace(NamedTuple):
     candidates: Records  # PLACE, with only its route, its stop before, and the detour as cost
     places: Records  # PLACE, [option, place]: where one customer could go on each day
     options: Records  # OPTION
+    even_limits: Records  # one CUSTOMER: the limits of the one being placed, under even spacing
     quotes: Records  # QUOTE, [option, gap]: the best place for a visit with that gap's load
     paths: Records  # PATH, [option, visits so far]
     unloadings: Records  # UNLOADING
@@ -150,6 +152,7 @@ def new_workspace(problem: Problem) -> Workspace:
         seen=np.zeros(sites, bool),
         candidates=np.zeros(MAX_PLACES, PLACE),
         places=np.zeros((days, MAX_PLACES), PLACE),
+        even_limits=np.zeros(1, CUSTOMER),
         options=np.zeros(days, OPTION),
         quotes=np.zeros((days, days + 1), QUOTE),
         paths=np.zeros((days, days + 2), PATH),
