@@ -107,7 +107,8 @@ def service_text(instance: Instance, service: float) -> str:
 
 def amount(value: float, unit: str = "", decimals: int = 2) -> str:
     """Such as "1,204.5 km"."""
-    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".") + (f" {unit}" if unit else "")
+    digits = f"{value:,.{decimals}f}"
+    return (digits.rstrip("0").rstrip(".") if decimals else digits) + (f" {unit}" if unit else "")
 
 
 def counted(count: int, noun: str) -> str:
