@@ -99,7 +99,7 @@ class _Session:
         self._limit = options.time_limit or default_time_limit(source.instance)
         most_cost = self._plan.cost * (1 + options.allowance / 100) * (1 + 1e-12)
         self._goal = Goal(self._plan.score, _slope(source.plans(), position), most_cost)
-        problem = build_problem(source.instance, source.rules, is_timed=True)
+        problem = build_problem(source.instance, source.rules, is_timed=True, needs_matrix=False)
         self._polishers = [
             Polisher(problem, self._goal, lambda: bool(request.signal))
             for _ in range(options.workers or usable_cores())

@@ -24,6 +24,7 @@ class MsmlsPlus:
     steps: int = key(100_000, "steps in one start, when the budget is starts=", 1000, 10**12)
 
     knows_every_rule: ClassVar[bool] = True
+    needs_matrix: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         checked_values(MsmlsPlus, vars(self), "algorithm.")

@@ -6,6 +6,7 @@ from solver.model.arrays import Floats, Integers
 from solver.model.instance import Instance
 
 NEIGHBOURS = 160
+SHORTLIST = 3  # times as many points are looked at, where hours may set the nearest apart
 # A minute of waiting, and of lateness, in minutes of driving (Vidal et al., 2013).
 WAITING, LATENESS = 0.2, 1.0
 
@@ -28,6 +29,28 @@ def nearest_customers(instance: Instance, distance: Floats, distance_to: Floats)
         for row, site in enumerate(block):
             near = np.flatnonzero(apart[row] <= reach[row])
             nearest[site] = near[np.argsort(apart[row, near], kind="stable")[:count]]
+    return nearest
+
+
+def nearest_points(instance: Instance, points: Floats) -> Integers:
+    """`nearest_customers` without a matrix, from a tree of the sites' points."""
+    # Imported late, since it takes a good part of a small run's start.
+    from scipy.spatial import KDTree
+
+    sites, hours = np.arange(instance.customers + 1), _widest_hours(instance)
+    count = min(NEIGHBOURS, len(sites) - 2)
+    listed = min((count + 1) * (1 if hours is None else SHORTLIST), instance.customers)
+    nearest, tree = np.empty((len(sites), count), np.int16), KDTree(points[sites[1:]])
+    for block in np.array_split(sites, len(sites) // 1024 + 1):
+        apart, near = tree.query(points[block], listed)
+        near, own = near + 1, block[:, None]
+        if hours is not None:
+            outward, inward = (
+                _mismatch(instance, hours, *ends) for ends in ((own, near), (near, own))
+            )
+            apart = apart * instance.network.detour_factor + np.minimum(outward, inward)
+        order = np.lexsort((near, np.where(near == own, np.inf, apart)))
+        nearest[block] = np.take_along_axis(near, order[:, :count], axis=1)
     return nearest
 
 

@@ -11,7 +11,8 @@ from solver.kernels.customers import (
     tabulate_customers,
     visit_bounds,
 )
-from solver.kernels.neighbours import NEIGHBOURS, nearest_customers
+from solver.kernels.neighbours import NEIGHBOURS, nearest_customers, nearest_points
+from solver.kernels.points import Ruler, as_rows, longest_leg, points_of, ruler_of
 from solver.model.archive import Archive
 from solver.model.arrays import Flags, Floats, Integers, Records
 from solver.model.instance import Instance, Rules
@@ -26,6 +27,8 @@ CAPACITY = FULL_LOAD + int(FULL_LOAD * SLACK)
 CLOCK_SLACK = 1e-7
 LONGEST_TIME = 1e6  # stands for the time of a leg with no road, where shifts have no limit
 NO_LIMIT = 2**31
+# With more customers, working a distance out is faster than fetching it from a matrix.
+MATRIX_CUSTOMERS = 2000
 
 # True or None. numba compiles a build for each mix, without the code of those that are off.
 Switch: TypeAlias = Literal[True] | None
@@ -88,6 +91,9 @@ class Problem(NamedTuple):
     allowed: Flags  # [site, day]
     patterns: Flags  # [pattern, day]
     # The published algorithms read nothing below.
+    has_points: Switch  # distances are worked out, and the matrices of them are empty
+    points: Records  # POINT, by site
+    ruler: Ruler
     is_classic: bool
     lowest_score: int
     highest_score: int
@@ -122,21 +128,23 @@ def build_problem(
     focus: tuple[float, float] | None = None,
     build: str | None = None,
     is_timed: bool = False,
+    needs_matrix: bool = True,
 ) -> Problem:
-    """`build` may name a larger one than the instance needs; `is_timed` asks for true durations."""
+    """Lay out an instance. Unless a matrix is needed, a large one by coordinates gets none.
+
+    `build` may name a larger one than the instance needs; `is_timed` asks for true durations.
+    """
     customers, network = tabulate_customers(instance, rules), instance.network
     own = customers.table[1 : instance.customers + 1]
     fewest, most = (int(bound.sum()) for bound in visit_bounds(own))
     switches = BUILDS[build or _smallest_build(instance, own)].split()
     on: dict[str, Any] = {name: name in switches or None for name in BUILDS["every"].split()}
-    distance = network.distance_matrix()
-    no_road = 4.0 * max(most, 1) * float(distance.max(initial=1e-9, where=np.isfinite(distance)))
-    distance = _capped(distance, no_road)
-    symmetric = network.distances is None or np.array_equal(distance, distance.T)
-    distance_to = distance if symmetric else distance.T
+    by_points = not needs_matrix and instance.customers > MATRIX_CUSTOMERS
+    by_points &= network.distances is None and network.times is None
+    legs = (_legs_by_points if by_points else _legs_by_matrix)(instance, 4.0 * max(most, 1))
     vehicles, hours, rest = _vehicles(instance, rules), _hours(instance), instance.rest
     is_timed |= bool(on["hours"] or np.isfinite(vehicles["shift"]).any())
-    time, time_scale = distance, network.time_per_distance
+    time, time_scale = legs.distance, network.time_per_distance
     if times_differ := is_timed and network.times is not None:
         too_long = min(2 * float(vehicles["shift"].max()), LONGEST_TIME)
         time, time_scale = _capped(np.asarray(network.times), too_long), 1.0
@@ -147,16 +155,19 @@ def build_problem(
         fleet=min(int(vehicles["count"].sum()), instance.customers),
         shift=float(vehicles["shift"].max()),
         time_scale=float(time_scale),
-        no_road=no_road,
+        no_road=legs.no_road,
         fewest_visits=fewest,
         most_visits=most,
-        distance=frozen(distance),
-        distance_to=frozen(distance_to),
+        distance=frozen(legs.distance),
+        distance_to=frozen(legs.distance_to),
         time=frozen(time),
-        neighbours=frozen(nearest_customers(instance, distance, distance_to)),
+        neighbours=frozen(legs.neighbours),
         customers=frozen(customers.table),
         allowed=frozen(customers.allowed),
         patterns=frozen(customers.patterns),
+        has_points=by_points or None,
+        points=frozen(points_of(network)) if by_points else UNUSED,
+        ruler=ruler_of(network),
         is_classic=rules == "classic",
         lowest_score=lowest,
         highest_score=highest,
@@ -176,7 +187,9 @@ def build_problem(
         ),
         stops_are_close=rest is not None
         and bool(
-            max(time.max() * time_scale, instance.service_time.max())
+            max(
+                time.max(initial=legs.longest * by_points) * time_scale, instance.service_time.max()
+            )
             < rest.latest - rest.earliest - 1e-3
         ),
         tips=frozen(np.array([0, *instance.tips], np.uint16)) if on["tips"] else UNUSED,
@@ -188,7 +201,8 @@ def build_problem(
 def build_name(problem: Problem) -> str:
     """Names the build of the kernels that this problem needs."""
     on = {name for name in BUILDS["every"].split() if getattr(problem, f"has_{name}")}
-    return next(name for name, switches in BUILDS.items() if set(switches.split()) == on)
+    name = next(name for name, switches in BUILDS.items() if set(switches.split()) == on)
+    return f"{name}-points" if problem.has_points else name
 
 
 def archive_shape(instance: Instance, rules: Rules) -> tuple[int, int, int, int]:
@@ -203,11 +217,19 @@ def new_archive(problem: Problem) -> Archive:
 
 def short_leg(problem: Problem) -> float:
     """The scale of a move's price: the mean distance to a site's few nearest customers."""
-    legs = np.take_along_axis(
-        problem.distance[: problem.size + 1], problem.neighbours[:, :8].astype(int), axis=1
-    )
+    legs = rough_distances(problem, np.arange(problem.size + 1)[:, None], problem.neighbours[:, :8])
     real = legs[(legs > 0) & (legs < problem.no_road)]
     return float(real.mean()) if real.size else problem.no_road / (4 * max(problem.most_visits, 1))
+
+
+def rough_distances(problem: Problem, origins: Integers | int, ends: Integers | int) -> Floats:
+    """The lengths of legs, though between points neither bent nor rounded. The sites broadcast."""
+    if not problem.has_points:
+        return np.asarray(problem.distance[origins, ends])
+    rows = as_rows(problem.points)
+    return np.asarray(
+        np.linalg.norm(rows[origins] - rows[ends], axis=-1) * problem.ruler.detour_factor
+    )
 
 
 def spans(count: int, width: int) -> list[tuple[int, int]]:
@@ -224,6 +246,31 @@ def frozen(array: Array) -> Array:
     view = np.ascontiguousarray(array).view()
     view.flags.writeable = False
     return view  # type: ignore[return-value]
+
+
+class _Legs(NamedTuple):
+    distance: Floats
+    distance_to: Floats
+    neighbours: Integers
+    longest: float
+    no_road: float
+
+
+def _legs_by_matrix(instance: Instance, most_legs: float) -> _Legs:
+    distance = instance.network.distance_matrix()
+    longest = float(distance.max(initial=1e-9, where=np.isfinite(distance)))
+    distance = _capped(distance, most_legs * longest)
+    is_symmetric = instance.network.distances is None or np.array_equal(distance, distance.T)
+    distance_to = distance if is_symmetric else distance.T
+    neighbours = nearest_customers(instance, distance, distance_to)
+    return _Legs(distance, distance_to, neighbours, longest, most_legs * longest)
+
+
+def _legs_by_points(instance: Instance, most_legs: float) -> _Legs:
+    points, empty = points_of(instance.network), np.zeros((0, 0))
+    longest = max(longest_leg(points, ruler_of(instance.network)), 1e-9)
+    neighbours = nearest_points(instance, as_rows(points))
+    return _Legs(empty, empty, neighbours, longest, most_legs * longest)
 
 
 def _capped(matrix: Floats, cap: float) -> Floats:

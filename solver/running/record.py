@@ -45,7 +45,8 @@ class Job:
 
     def problem(self) -> Problem:
         scores = self.focus and scoring_of(self.instance).scores_between(*self.focus)
-        return build_problem(self.instance, self.rules, scores)
+        needs_matrix = getattr(self.algorithm, "needs_matrix", True)
+        return build_problem(self.instance, self.rules, scores, needs_matrix=needs_matrix)
 
     def new_archive(self) -> Archive:
         return Archive(*archive_shape(self.instance, self.rules))

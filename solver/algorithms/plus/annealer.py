@@ -15,7 +15,7 @@ from solver.algorithms.plus.tuning import Tuning
 from solver.kernels.plus import entry
 from solver.kernels.plus.state import new_state
 from solver.kernels.plus.tips import REVIEWED_STOPS
-from solver.kernels.plus.workspace import new_workspace
+from solver.kernels.plus.workspace import ANY_DAY, new_workspace
 from solver.kernels.problem import NO_LIMIT, Problem, new_archive, short_leg, spans
 from solver.kernels.random import new_generator
 from solver.model.archive import Archive
@@ -173,7 +173,7 @@ class Annealer:
 
     def _reset(self, aim: Aim, penalty: float) -> None:
         control, scales = self._control, self._current_scales()
-        control["price"] = aim.price
+        control["price"], control["only_day"] = aim.price, ANY_DAY
         control["pull"], control["target"] = aim.pull * self.repeats, aim.target / self.repeats
         self._set(self._mix)
         control["tolerated"], control["steers"], control["troubled_count"] = 0.0, True, 0

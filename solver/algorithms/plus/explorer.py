@@ -13,7 +13,7 @@ from solver.algorithms.plus.chance import Chance
 from solver.algorithms.plus.periods import shortened
 from solver.algorithms.plus.regions import draw_region
 from solver.algorithms.plus.tuning import Tuning
-from solver.kernels.problem import NO_LIMIT, Problem
+from solver.kernels.problem import NO_LIMIT, Problem, rough_distances
 from solver.model.archive import Archive
 from solver.model.arrays import Integers
 from solver.model.plan import Tour
@@ -65,7 +65,8 @@ class Explorer:
         before = slots.score[-1], slots.cost[-1]
         daily = self.annealers.get(1) if tuning.top_as_one_day else None
         # A visit is made worth more than any detour, which finds the most that fit.
-        trips = problem.distance[0] + problem.distance_to[0]
+        sites = np.arange(len(problem.customers))
+        trips = rough_distances(problem, 0, sites) + rough_distances(problem, sites, 0)
         dearest = trips.max(where=trips < problem.no_road, initial=0)
         dearest += problem.vehicles["route_cost"].max()
         aim = Aim(dearest * self.chance.between(tuning.top_price) / self._least_gain())

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.kernels.distances import distance_from, distance_to
 from solver.kernels.jit import inline, whole
 from solver.kernels.plus.state import NO_TIP, State, entry_site, following
 from solver.kernels.plus.workspace import Workspace
@@ -55,12 +56,11 @@ def _on_the_better_side(
 ) -> int:
     """Where order does not matter, only the shorter detour at a stop can be the best."""
     stops = state.stops[day]
-    outward, inward = problem.distance[customer], problem.distance_to[customer]
     for index in range(count):
         site = work.near[index]
         stop, place = stops[site], found[index]
-        behind = inward[site] + outward[stop.after] - stop.leg_out
-        ahead = inward[stop.before] + outward[site] - stop.leg_in
+        behind = _by_way_of(problem, site, customer, stop.after) - stop.leg_out
+        ahead = _by_way_of(problem, stop.before, customer, site) - stop.leg_in
         place.cost, place.route = min(behind, ahead), stop.route
         place.before = site if behind < ahead else stop.before
     rank, tried = _sampled_routes(state, work, day, MANY_ROUTES)
@@ -68,8 +68,8 @@ def _on_the_better_side(
         place = found[np.uint64(count)]
         place.route = state.roster[day, rank]
         route = state.routes[day, place.route]
-        ahead = inward[0] + outward[route.first] - stops[route.first].leg_in
-        behind = inward[route.last] + outward[0] - stops[route.last].leg_out
+        ahead = _by_way_of(problem, 0, customer, route.first) - stops[route.first].leg_in
+        behind = _by_way_of(problem, route.last, customer, 0) - stops[route.last].leg_out
         place.cost, place.before = min(behind, ahead), route.last * (behind < ahead)
         count += 1
         rank = rank + 1 if rank + 1 < state.route_count[day] else 0
@@ -125,12 +125,16 @@ def _detour(
     problem: Problem, state: State, day: int, route: Record, before: int, customer: int
 ) -> float:
     """Into the leg out of a stop. If that has a tip, on its better side."""
-    outward, inward = problem.distance[customer], problem.distance_to[customer]
     stop, after = state.stops[day, before], following(state, day, route, before)
     origin, end = entry_site(problem, route, before), entry_site(problem, route, after)
     leg = stop.leg_out if before != 0 else state.stops[day, after].leg_in
     if problem.has_tips and stop.tip != NO_TIP:
         tip = problem.tips[stop.tip]
-        earlier = inward[origin] + outward[tip] - problem.distance_to[tip, origin]
-        return float(min(earlier, inward[tip] + outward[end] - leg))
-    return float(inward[origin] + outward[end] - leg)
+        earlier = _by_way_of(problem, origin, customer, tip) - distance_to(problem, tip, origin)
+        return float(min(earlier, _by_way_of(problem, tip, customer, end) - leg))
+    return float(_by_way_of(problem, origin, customer, end) - leg)
+
+
+@inline
+def _by_way_of(problem: Problem, origin: int, customer: int, destination: int) -> float:
+    return distance_to(problem, customer, origin) + distance_from(problem, customer, destination)

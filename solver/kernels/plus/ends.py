@@ -4,6 +4,7 @@ They are worked out when asked for, from the nearest one known, so that edits wh
 together cost the same on a route of any length.
 """
 
+from solver.kernels.distances import distance_from, distance_to
 from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.memory import fetch, store
 from solver.kernels.plus.segment import Segment, at_customer, at_depot, at_tip, merge, stretch
@@ -41,7 +42,7 @@ def then_tip(problem: Problem, vehicle: Record, day: int, ahead: Segment, tip: i
     """A segment, followed by a call at the tip if there is one."""
     if problem.has_tips and tip != NO_TIP:
         site = problem.tips[tip]
-        leg = problem.distance_to[site, ahead.last]
+        leg = distance_to(problem, site, ahead.last)
         return merge(problem, vehicle, ahead, leg, at_tip(problem, vehicle, day, site))
     return ahead
 
@@ -51,7 +52,7 @@ def tip_then(problem: Problem, vehicle: Record, day: int, tip: int, behind: Segm
     """A call at the tip if there is one, followed by a segment."""
     if problem.has_tips and tip != NO_TIP:
         site = problem.tips[tip]
-        leg = problem.distance[site, behind.first]
+        leg = distance_from(problem, site, behind.first)
         return merge(problem, vehicle, at_tip(problem, vehicle, day, site), leg, behind)
     return behind
 

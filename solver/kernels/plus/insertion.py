@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.kernels.distances import distance_from, distance_to
 from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.candidates import list_candidates
 from solver.kernels.plus.ends import then_tip, tip_then
@@ -139,7 +140,7 @@ def _list_by_distance(
     count = list_candidates(problem, state, work, day, customer, places)
     if spare_route(state, day) != ABSENT:
         place = places[count]
-        place.cost = problem.distance_to[customer, 0] + problem.distance[customer, 0]
+        place.cost = distance_to(problem, customer, 0) + distance_from(problem, customer, 0)
         place.route, place.before = spare_route(state, day), 0
         count += 1
     overlooked = below(work.generator, BLINK)
@@ -164,8 +165,8 @@ def _add_new_routes(
     enough = found.places + MOST_NEW_ROUTES
     for _ in range(types if route != ABSENT else 0):
         vehicle, tip = problem.vehicles[kind], NO_TIP
-        least = problem.distance_to[visit.customer, vehicle.depot]
-        least += problem.distance[visit.customer, vehicle.depot]
+        least = distance_to(problem, visit.customer, vehicle.depot)
+        least += distance_from(problem, visit.customer, vehicle.depot)
         least = vehicle.route_cost + vehicle.distance_cost * least
         if least < found.bound and is_available(problem, state, visit.day, kind):
             if problem.has_tips and vehicle.unloads_last:
@@ -230,7 +231,7 @@ def _add_by_tips(
     leg = _leg_by(problem, origin, held, end)
     relief = state.prices[0].excess[LOAD] * route.strictness * route.excess[LOAD]
     later = tip_between(problem, work, vehicle, day, (customer, end), held)
-    detour = problem.distance_to[customer, origin] + _leg_by(problem, customer, later, end) - leg
+    detour = distance_to(problem, customer, origin) + _leg_by(problem, customer, later, end) - leg
     if detour * vehicle.distance_cost - relief < found.bound:
         way = Spot(spot.route, spot.before, spot.vehicle, none, later)
         found = _add(problem, state, visit, way, places, found)
@@ -249,9 +250,9 @@ def _add_by_tips(
 @inline
 def _leg_by(problem: Problem, origin: int, tip: int, destination: int) -> float:
     if tip == NO_TIP:
-        return float(problem.distance[origin, destination])
+        return float(distance_from(problem, origin, destination))
     site = problem.tips[tip]
-    return float(problem.distance_to[site, origin] + problem.distance[site, destination])
+    return float(distance_to(problem, site, origin) + distance_from(problem, site, destination))
 
 
 @helper
@@ -269,8 +270,8 @@ def _add(
     head = then_tip(problem, vehicle, day, head, spot.tip_before)
     tail = tip_then(problem, vehicle, day, spot.tip_after, tail)
     call = at_customer(problem, vehicle, day, customer, 0.0)
-    head = merge(problem, vehicle, head, problem.distance_to[customer, head.last], call)
-    leg = problem.distance[customer, tail.first]
+    head = merge(problem, vehicle, head, distance_to(problem, customer, head.last), call)
+    leg = distance_from(problem, customer, tail.first)
     cost = quote(problem, state, day, route, vehicle, merge(problem, vehicle, head, leg, tail))
     if (cost >= found.bound and not problem.has_haul) or found.places == MAX_PLACES:
         return found

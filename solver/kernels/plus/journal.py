@@ -4,6 +4,7 @@ Where order does not matter each change prices its route at once. Otherwise rout
 `measure_edited` is called.
 """
 
+from solver.kernels.distances import distance_from, distance_to
 from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.links import link, set_gap, set_tip, set_vehicle, unlink
 from solver.kernels.plus.routes import bare, cut_between, measure, remainder, settle
@@ -64,8 +65,8 @@ def put(
     change, record = _note(state, work, PUT, day, route), state.routes[day, route]
     after = following(state, day, record, before)
     change.customer, change.leg_in = customer, leg_between(state, day, before, after)
-    leg_in = problem.distance_to[customer, exit_site(problem, state, day, record, before)]
-    leg_out = problem.distance[customer, entry_site(problem, record, after)]
+    leg_in = distance_to(problem, customer, exit_site(problem, state, day, record, before))
+    leg_out = distance_from(problem, customer, entry_site(problem, record, after))
     if not problem.has_order:
         vehicle = vehicle_of(problem, record)
         head, tail = cut_between(problem, state, day, record, before, after)
@@ -111,7 +112,7 @@ def take(problem: Problem, state: State, work: Workspace, day: int, customer: in
     change.customer, change.before, change.after, change.value = customer, before, after, stop.gap
     change.leg_in, change.leg_out = stop.leg_in, stop.leg_out
     origin = exit_site(problem, state, day, record, before)
-    shortcut = problem.distance[origin, entry_site(problem, record, after)]
+    shortcut = distance_from(problem, origin, entry_site(problem, record, after))
     unlink(problem, state, day, customer, shortcut)
     if not problem.has_order:
         vehicle, end = vehicle_of(problem, record), bare(problem, after)

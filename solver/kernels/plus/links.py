@@ -1,5 +1,6 @@
 """The five edits of a plan's lists, each of which another of them can take back."""
 
+from solver.kernels.distances import distance_from
 from solver.kernels.jit import inline
 from solver.kernels.plus.state import (
     ABSENT,
@@ -89,7 +90,7 @@ def _reconnect(
 ) -> None:
     """Look a leg up again, since one of its ends has moved."""
     origin = exit_site(problem, state, day, route, before)
-    leg = problem.distance[origin, entry_site(problem, route, after)]
+    leg = distance_from(problem, origin, entry_site(problem, route, after))
     _join(state, day, route, before, after, leg)
     _forget(problem, state, day, route, before, after)
 

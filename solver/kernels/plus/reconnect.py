@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from solver.kernels.distances import distance_from
 from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.journal import put, take
 from solver.kernels.plus.state import ABSENT, State, entry_site
@@ -46,7 +47,12 @@ def reconnect(
             facing = not forward
         other, other_cut = (stop.after, stop.leg_out) if facing else (stop.before, stop.leg_in)
         ends = entry_site(problem, route, loose), entry_site(problem, route, other)
-        change = problem.distance[seed, site] + problem.distance[ends] - cut - other_cut
+        change = (
+            distance_from(problem, seed, site)
+            + distance_from(problem, ends[0], ends[1])
+            - cut
+            - other_cut
+        )
         change += noise * (uniform(work.generator) - 0.5)
         if change < limit and other != seed:
             partner, limit = End(day, whole(stop.route), whole(site), facing), change

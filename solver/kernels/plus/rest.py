@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.kernels.distances import distance_from
 from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.ends import head_of, tail_of, then_tip, tip_then
 from solver.kernels.plus.segment import Segment, travel_time
@@ -45,7 +46,7 @@ def best_rest(
         for past_tip in range(2 if tip != NO_TIP else 1):
             ahead = then_tip(problem, vehicle, day, head, tip * past_tip)
             behind = tip_then(problem, vehicle, day, tip * (1 - past_tip), tail)
-            leg = problem.distance[ahead.last, behind.first]
+            leg = distance_from(problem, ahead.last, behind.first)
             travel = travel_time(problem, ahead.last, leg, behind.first)
             ends_at_stop = after != 0 or (tip != NO_TIP and past_tip == 0)
             for on_arrival in range(0 if site != 0 else 1, 2 if ends_at_stop else 1):

@@ -1,5 +1,6 @@
 """Measuring and pricing whole routes, and keeping the plan's totals in step."""
 
+from solver.kernels.distances import distance_from
 from solver.kernels.jit import helper, inline
 from solver.kernels.plus.ends import head_of, tail_of, then_tip, tip_then
 from solver.kernels.plus.rest import NO_REST, best_rest, needs_rest
@@ -153,7 +154,9 @@ def load_terms(
         head, tail = cut_between(problem, state, day, route, customer, stop.after)
         tail = tip_then(problem, vehicle, day, stop.tip, tail)
         load = last_load(problem, head) + tail.load
-        slope = load_slope(problem, vehicle, head, problem.distance[customer, tail.first], tail)
+        slope = load_slope(
+            problem, vehicle, head, distance_from(problem, customer, tail.first), tail
+        )
     return vehicle.capacity - load, state.prices[0].excess[LOAD] * route.strictness, slope
 
 

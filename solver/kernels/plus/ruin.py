@@ -1,5 +1,6 @@
 """Choosing the customers that a step takes out."""
 
+from solver.kernels.distances import distance_from
 from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.journal import measure_edited, take
 from solver.kernels.plus.state import ABSENT, State, visit_load
@@ -106,7 +107,7 @@ def take_marked(problem: Problem, state: State, work: Workspace) -> None:
             hours = problem.hours[0, customer]
             order = min(hours.closes, problem.no_road) - hours.opens * (rule - 8) / 2
         else:
-            order = problem.distance[0, customer] * (1 if rule == 10 else -1)
+            order = distance_from(problem, 0, customer) * (1 if rule == 10 else -1)
         position = index
         while position > 0 and work.pending[position - 1].order > order:
             work.pending[position] = work.pending[position - 1]

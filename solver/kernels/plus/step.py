@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.kernels.distances import distance_from
 from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.calendar import legal_counts, replan
 from solver.kernels.plus.insertion import Visit, cheapest_place, list_places
@@ -210,7 +211,7 @@ def _bias_a_day(problem: Problem, work: Workspace, seed: int, day: int) -> tuple
     if uniform(generator) >= control.bias_share:
         return day, 0
     vehicle = problem.vehicles[below(generator, len(problem.vehicles))]
-    trip = problem.distance[vehicle.depot, seed] * control.rate + vehicle.route_cost
+    trip = distance_from(problem, vehicle.depot, seed) * control.rate + vehicle.route_cost
     bias = 2 * (trip if below(generator, 2) else control.edge) * uniform(generator)
     if below(generator, 3):
         day, bias = below(generator, problem.days), -bias

@@ -5,6 +5,7 @@ A *rigid* customer's rules do not let one visit come or go alone, so all its day
 
 import numpy as np
 
+from solver.kernels.distances import distance_from
 from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.anneal import anneal
 from solver.kernels.plus.calendar import legal_counts, replan
@@ -148,7 +149,7 @@ def _saving(problem: Problem, state: State, work: Workspace, day: int, customer:
             load_terms(problem, state, day, customer),
             visit_load(problem, customer, stop.gap),
         )
-        detour = stop.leg_in + stop.leg_out - problem.distance[stop.before, stop.after]
+        detour = stop.leg_in + stop.leg_out - distance_from(problem, stop.before, stop.after)
         return float(detour - load_change_price(terms, -load))
     charge = totals.cost + totals.penalty
     begin_step(state, work)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.kernels.distances import distance_from, distance_to
 from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.journal import measure_edited, retip
 from solver.kernels.plus.state import NO_TIP, State, entry_site, vehicle_of, visit_load
@@ -36,7 +37,7 @@ def tip_between(
     best, shortest = held, np.inf
     for tip in range(1, len(problem.tips)):
         site = problem.tips[tip]
-        length = problem.distance_to[site, ends[0]] + problem.distance[site, ends[1]]
+        length = distance_to(problem, site, ends[0]) + distance_from(problem, site, ends[1])
         length += problem.no_road * (tip == control.shunned_tip)
         if length < shortest and _is_usable(problem, vehicle, day, site):
             best, shortest = tip, length
@@ -93,9 +94,9 @@ def _shortest_unloadings(
         if stop.after != 0 or vehicle.unloads_last:
             entry.tip = tip_between(problem, work, vehicle, day, (site, end), stop.tip)
             tip = problem.tips[entry.tip]
-            entry.cost += problem.distance_to[tip, site] + problem.distance[tip, end]
+            entry.cost += distance_to(problem, tip, site) + distance_from(problem, tip, end)
             # A call that adds no distance still takes time.
-            entry.cost += 1e-9 * problem.no_road - problem.distance[site, end]
+            entry.cost += 1e-9 * problem.no_road - distance_from(problem, site, end)
         while back >= front and entries[entries[back].queued].cost >= entry.cost:
             back -= 1
         back += 1

@@ -12,6 +12,7 @@ from solver.model.arrays import Flags, Floats, Integers, Records
 
 MAX_PLACES = 128
 MAX_TROUBLED = 64
+ANY_DAY = -1
 
 CONTROL = np.dtype(
     [
@@ -27,6 +28,7 @@ CONTROL = np.dtype(
         ("hope", np.float64),  # what a half-done step may yet save, by unloadings or level hours
         ("repeats", np.int64),  # of the searched period in the horizon
         ("focus_count", np.int64),
+        ("only_day", np.int64),  # to which the steps keep; ANY_DAY for none
         # The course of an anneal. Its heat is in mean legs, and its progress runs from 0 to 1.
         *((name, np.float64) for name in ("heat", "cold", "done", "until", "urgency")),
         ("first_floors", np.float64, LIMITS),
