@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from solver.distributed import asked_to_join, search_on_ray
 from solver.errors import InputError
 from solver.formats import load_instance
-from solver.model.instance import Instance
+from solver.model.instance import MAX_MATRIX_CUSTOMERS, Instance
 from solver.model.validation import validate
 from solver.model.wording import counted
 from solver.results import Result, Store
@@ -108,6 +108,7 @@ def _run(
     instance = _with_run_keys(instance, settings)
     validate(instance, settings.rules)
     _refuse_unknown_rules(instance, settings)
+    _refuse_large_matrix(instance, settings)
     store, job = Store(settings.output), _job(settings, instance, parallel)
     store.ensure_writable()
     checksum, instance_file = identify(instance)
@@ -158,6 +159,17 @@ def _refuse_unknown_rules(instance: Instance, settings: Settings) -> None:
         raise InputError(
             f"algorithm={algorithm.name} solves only the paper's model, and this run of "
             f"{instance.name} has {', '.join(unknown)}. Use algorithm={DEFAULT_ALGORITHM}."
+        )
+
+
+def _refuse_large_matrix(instance: Instance, settings: Settings) -> None:
+    algorithm = settings.algorithm
+    needs_matrix = getattr(algorithm.parameters, "needs_matrix", True)
+    if needs_matrix and instance.customers > MAX_MATRIX_CUSTOMERS:
+        raise InputError(
+            f"algorithm={algorithm.name} holds all distances in a matrix, which limits it to "
+            f"{MAX_MATRIX_CUSTOMERS:,} customers, and {instance.name} has "
+            f"{instance.customers:,}. Use algorithm={DEFAULT_ALGORITHM}."
         )
 
 

@@ -66,7 +66,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, form):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("1 2 3 4", "1 2 1000000000 4", "line 1: .* 1,000,000,000, outside 1 to 10,000"),
+        ("1 2 3 4", "1 2 1000000000 4", "line 1: .* 1,000,000,000, outside 1 to 30,000"),
         ("1 2 3 4", "1 2 3 129", "line 1: the number of days is 129, outside 1 to 128"),
         ("1 2 3 4", "2 2 3 4", "line 1: the problem type is 2"),
         ("1 2 3 4", "1 0 3 4", "line 1: the number of vehicles is 0"),

@@ -18,7 +18,7 @@ def test_seeds_give_different_towns():
     assert Town(seed=1).cordeau_text() != Town(seed=2).cordeau_text()
 
 
-@pytest.mark.parametrize(("customers", "days"), [(4170, 7), (400, 28), (10_000, 7), (30, 128)])
+@pytest.mark.parametrize(("customers", "days"), [(4170, 7), (400, 28), (30_000, 7), (30, 128)])
 def test_large_towns_are_valid(customers, days):
     instance = generate(customers, days)
     assert (instance.customers, instance.days) == (customers, days)
@@ -38,7 +38,7 @@ def test_the_fleet_can_visit_everyone_daily(customers, days, seed):
 
 
 def test_sizes_beyond_the_limits_are_refused():
-    with pytest.raises(InputError, match="customers must be at most 10,000"):
+    with pytest.raises(InputError, match="customers must be at most 30,000"):
         generate(customers=10**9)
 
 

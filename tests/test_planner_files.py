@@ -184,8 +184,8 @@ def test_a_failed_formula_is_not_an_empty_cell(tmp_path):
         (b"PK\x03\x04 and no more", "the workbook is damaged"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "the workbook is damaged"),
         ("<html><table><tr><td>id", "this is a web page or XML"),
-        (demands(*[1] * 10_001), "10,001 customers, and the limit is 10,000"),
-        (demands(*[1] * 11_500), "longer than the limit of 10,000 customers"),
+        (demands(*[1] * 30_001), "30,001 customers, and the limit is 30,000"),
+        (demands(*[1] * 31_500), "longer than the limit of 30,000 customers"),
     ],
     ids=lambda value: str(value)[:20],
 )

@@ -8,7 +8,9 @@ from solver.model.fleet import VehicleType
 from solver.model.network import Network
 from solver.model.plan import Tour
 
-MAX_CUSTOMERS = 10_000
+# With the most tips, and a depot for each vehicle type, sites still have 16-bit numbers.
+MAX_CUSTOMERS = 30_000
+MAX_MATRIX_CUSTOMERS = 10_000  # where all distances are held, which then take 800 MB
 MAX_DAYS = 128
 
 Rules: TypeAlias = Literal["default", "paper", "classic"]

@@ -30,6 +30,11 @@ class Network:
     listed_coordinates: Floats | None = None  # the list's own x and y, where they were converted
     crs: str = ""  # of the listed coordinates, such as EPSG:28992
 
+    @property
+    def has_matrix(self) -> bool:
+        """Whether distances or times are given, and not all worked out from the coordinates."""
+        return self.distances is not None or self.times is not None
+
     def distance(self, origins: Integers, destinations: Integers) -> Floats:
         """The length of each leg; the two arguments broadcast."""
         if self.distances is not None:

@@ -6,10 +6,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from solver.model.arrays import Flags, Floats
+from solver.model.arrays import Flags, Floats, Integers
 from solver.model.day_sets import FULL, least_loads
 from solver.model.fleet import VehicleType
 from solver.model.instance import Instance, Rules
+from solver.model.network import Network
 
 Finding = TypeVar("Finding")
 
@@ -43,26 +44,25 @@ def proven(
     instance: Instance, rules: Rules, find: Callable[[list[RoundTrips]], Iterable[Finding]]
 ) -> list[Finding]:
     """What `find` finds even when vehicles take the quickest ways, through other sites too."""
-    network, direct = instance.network, list(_round_trips(instance, rules, None))
+    network, direct = instance.network, list(_round_trips(instance, rules, by_any_way=False))
     found = list(find(direct))
-    if network.distances is None and network.times is None and network.decimals is None:
+    if not network.has_matrix and network.decimals is None:
         return found  # no way is quicker than a straight line
     if not found and not any((each.able & ~each.in_shift).any() for each in direct):
         return found
-    matrix = network.times
-    if matrix is None:
-        matrix = network.distance_matrix() * network.time_per_distance
-    return list(find(list(_round_trips(instance, rules, matrix))))
+    return list(find(list(_round_trips(instance, rules, by_any_way=True))))
 
 
-def _round_trips(instance: Instance, rules: Rules, matrix: Floats | None) -> Iterator[RoundTrips]:
+def _round_trips(instance: Instance, rules: Rules, by_any_way: bool) -> Iterator[RoundTrips]:
     sites, service, count = np.arange(instance.sites), instance.service_time, instance.customers + 1
 
     @cache
     def drives(end: int, outward: bool) -> Floats:
         """From this site to each other, or from each to it."""
-        if matrix is not None:
-            return _quickest(matrix if outward else matrix.T, service, end)
+        if not outward and not instance.network.has_matrix:
+            return drives(end, True)
+        if by_any_way:
+            return _quickest(instance.network, service, end, outward)
         ends = np.full_like(sites, end)
         return instance.network.time(*((ends, sites) if outward else (sites, ends)))
 
@@ -86,14 +86,20 @@ def _round_trips(instance: Instance, rules: Rules, matrix: Floats | None) -> Ite
             yield RoundTrips(kind, able, out, back, out + service[:count] + back, unloadings)
 
 
-def _quickest(matrix: Floats, service: Floats, source: int) -> Floats:
-    """Dijkstra's times from a site, serving every site on the way."""
-    best, done = np.array(matrix[source], np.float64), np.zeros(len(matrix), bool)
-    best[source], done[source] = 0.0, True
-    for _ in range(len(matrix)):
-        site = int(np.where(done, np.inf, best).argmin())
-        if done[site]:
-            break
-        done[site] = True
-        np.minimum(best, best[site] + service[site] + matrix[site], out=best)
+def _quickest(network: Network, service: Floats, source: int, outward: bool) -> Floats:
+    """Dijkstra's times from a site or to it, serving every site on the way. It needs no matrix."""
+
+    def legs(site: Integers, others: Integers) -> Floats:
+        return network.time(site, others) if outward else network.time(others, site)
+
+    best = np.zeros(len(service))
+    left = np.delete(np.arange(len(service)), source)
+    times = legs(np.array(source), left).astype(np.float64)
+    while len(left):
+        at = int(times.argmin())
+        site = left[at]
+        best[site] = times[at]
+        left[at], times[at] = left[-1], times[-1]
+        left, times = left[:-1], times[:-1]
+        np.minimum(times, best[site] + service[site] + legs(site, left), out=times)
     return best

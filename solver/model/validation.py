@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from solver.errors import InputError
 from solver.model.day_sets import required
 from solver.model.faults import customer_faults
-from solver.model.instance import MAX_CUSTOMERS, MAX_DAYS, Instance, Rules
+from solver.model.instance import MAX_CUSTOMERS, MAX_DAYS, MAX_MATRIX_CUSTOMERS, Instance, Rules
 from solver.model.plan import MAX_TIPS, MAX_VEHICLE_TYPES
 from solver.model.rules import rules_of
 from solver.model.wording import site_name
@@ -37,6 +37,11 @@ def validate(instance: Instance, rules: Rules) -> None:
 def _scope_causes(instance: Instance, rules: Rules) -> Iterator[str]:
     if not 1 <= instance.customers <= MAX_CUSTOMERS:
         yield f"it has {instance.customers:,} customers, outside 1 to {MAX_CUSTOMERS:,}"
+    elif instance.network.has_matrix and instance.customers > MAX_MATRIX_CUSTOMERS:
+        yield (
+            f"it has {instance.customers:,} customers, and the limit with a matrix of distances "
+            f"or times is {MAX_MATRIX_CUSTOMERS:,}"
+        )
     if not 1 <= instance.days <= MAX_DAYS:
         yield f"it has {instance.days:,} days, outside 1 to {MAX_DAYS}"
     if rules == "classic" and instance.classic is None:

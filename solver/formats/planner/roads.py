@@ -24,6 +24,7 @@ from solver.formats.planner.units import KILOMETRES, MINUTES, chosen_unit
 from solver.formats.streets.reader import placing_notes, read_drives
 from solver.formats.text import read_bytes
 from solver.model.arrays import Floats
+from solver.model.instance import MAX_MATRIX_CUSTOMERS
 from solver.model.network import Network
 from solver.model.streets import CREDIT, Streets
 from solver.model.wording import amount, counted
@@ -57,6 +58,7 @@ def read_roads(
     sites: CustomerList, straight: Network, problem: ProblemSettings
 ) -> tuple[Network, list[str]]:
     """The network, and the lines that say how it was made."""
+    _check_size(sites, problem)
     found = _Roads()
     for kind, name in (("distances", problem.distances), ("times", problem.times)):
         if name:
@@ -87,6 +89,18 @@ def split_sheet(name: str) -> tuple[Path, str | None]:
     if file.lower().endswith((".xlsx", ".xlsm", ".xls", ".ods")) and not os.path.exists(name):
         return Path(file), sheet
     return Path(name), None
+
+
+def _check_size(sites: CustomerList, problem: ProblemSettings) -> None:
+    """Refuse a matrix that would not fit in memory, before any of it is read or worked out."""
+    keys = [f"problem.{key}" for key in ("distances", "times", "roads") if getattr(problem, key)]
+    if keys and sites.customers > MAX_MATRIX_CUSTOMERS:
+        named = " and ".join(keys)
+        raise InputError(
+            f"{sites.table.label}: there are {sites.customers:,} customers, and the limit with a "
+            f"matrix or a street map is {MAX_MATRIX_CUSTOMERS:,}. Leave out {named} to go by "
+            "straight lines, or take a district at a time with problem.where."
+        )
 
 
 def _add_file(
