@@ -1,12 +1,10 @@
 """`polish()`: a whole budget on one plan of a stored run."""
 
-import json
 import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
 from typing import Any
@@ -26,8 +24,9 @@ from solver.results.instances import identify
 from solver.results.tables import tabulate
 from solver.running.cores import usable_cores
 from solver.running.origins import job_key, new_run
-from solver.running.run import versions
+from solver.running.row import run_row
 from solver.running.signals import Interrupted, StopRequest, signals_noted
+from solver.running.work import Work
 from solver.settings import MAX_SECONDS
 
 # Shares of the budget: for a first try at a fleet, for each later one, and for level hours.
@@ -185,30 +184,17 @@ class _Session:
         own |= {"workers": workers, "time_limit": self._limit, "starts": None}
         settings = {key: value for key, value in source.settings.items() if "algorithm." not in key}
         settings |= own | {"plan": self._position + 1, "allowance": self._options.allowance}
-        run_id = new_run(instance.name, job_key(settings, {}), checksum, workers).run_id
-        settings["emissions_by_vehicles"] = self._emissions_by_vehicles()
-        row = (
-            source.run
-            | own
-            | {
-                "run_id": run_id,
-                "instance_file": file,
-                "settings": json.dumps(settings, default=str, ensure_ascii=False),
-                "status": "interrupted" if self._request.signal else "finished",
-                "error": None,
-                "started": datetime.fromtimestamp(time.time() - seconds, UTC),
-                "ended": datetime.now(UTC),
-                "seconds": seconds,
-                "cpu_seconds": time.process_time() - self._cpu_began,
-                "search_share": None,
-                "steps": self._steps,
-                "starts_done": next(self._numbers),
-                "processes": 1,
-                "nodes": 1,
-                "failures": 0,
-                "resumes": 0,
-                "versions": json.dumps(versions()),
-            }
+        origin = new_run(instance.name, job_key(settings, {}), checksum, workers)
+        cpu_seconds = time.process_time() - self._cpu_began
+        row = run_row(
+            replace(origin, started=origin.started - seconds, warm_start=source.run_id),
+            instance,
+            source.rules,
+            settings | {"emissions_by_vehicles": self._emissions_by_vehicles()},
+            instance_file=file,
+            status="interrupted" if self._request.signal else "finished",
+            seconds=seconds,
+            work=Work(self._steps, next(self._numbers), cpu_seconds),
         )
         trace = np.array([[seconds, plan.visits, plan.cost, plan.score]])
         result = tabulate(row, instance, [plan], trace)

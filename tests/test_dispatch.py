@@ -79,6 +79,9 @@ def test_polish_gives_up_a_vehicle_only_within_the_allowance(
     tried = result.settings["emissions_by_vehicles"]
     assert tried == pytest.approx({"2": 44 * 0.601, "1": 84 * 0.601})
     assert solver.Store(tmp_path).load().run_id == result.run_id
+    source = solver.Store(two_pairs).load()
+    assert result.run.keys() == source.run.keys()
+    assert (result.run["algorithm"], result.run["warm_start"]) == ("polish", source.run_id)
 
 
 def test_polish_levels_the_hours(tmp_path):

@@ -1,12 +1,8 @@
 """One run from its origin to its stored result, however it ends."""
 
 import contextlib
-import json
-import platform
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
-from datetime import UTC, datetime
-from importlib import metadata
+from dataclasses import dataclass
 from typing import Any
 
 from solver.caches import writable_cache
@@ -23,6 +19,7 @@ from solver.results.tables import tabulate
 from solver.running.origins import valid_plans
 from solver.running.progress import Progress
 from solver.running.record import RunRecord
+from solver.running.row import run_row
 from solver.running.signals import Interrupted, StopRequest
 from solver.running.watch import Watch
 
@@ -106,38 +103,22 @@ class Run:
             return tabulate(self._row("failed", cause), job.instance, plans, trace[:0])
 
     def _row(self, status: Status, error: str | None) -> dict[str, Any]:
-        record, job, origin, work = self.record, self.record.job, self.origin, self.record.work
+        record, job = self.record, self.record.job
         settled = {"workers": record.workers or None, "time_limit": job.time_limit}
-        return {
-            "run_id": origin.run_id,
-            "instance": job.instance.name,
-            "algorithm": self.settings["algorithm"],
-            "rules": job.rules,
-            "seed": job.seed,
-            **settled,
-            "starts": job.starts,
-            "warm_start": origin.warm_start,
-            "settings": json.dumps(self.settings | settled, default=str, ensure_ascii=False),
-            "instance_checksum": origin.instance_checksum,
-            "instance_file": self.instance_file,
-            "customers": job.instance.customers,
-            "days": int(job.instance.days),
-            **{f"{name}_unit": unit for name, unit in asdict(job.instance.units).items()},
-            "status": status,
-            "error": error,
-            "started": datetime.fromtimestamp(origin.started, UTC),
-            "ended": datetime.now(UTC),
-            "seconds": record.elapsed,
-            "cpu_seconds": work.cpu_seconds,
-            "search_share": work.search_seconds / work.seconds if work.seconds else None,
-            "steps": work.steps,
-            "starts_done": work.starts,
-            "processes": record.most_processes,
-            "nodes": record.nodes,
-            "failures": record.failures,
-            "resumes": origin.resumes,
-            "versions": json.dumps(versions()),
-        }
+        return run_row(
+            self.origin,
+            job.instance,
+            job.rules,
+            self.settings | settled,
+            instance_file=self.instance_file,
+            status=status,
+            error=error,
+            seconds=record.elapsed,
+            work=record.work,
+            processes=record.most_processes,
+            nodes=record.nodes,
+            failures=record.failures,
+        )
 
 
 def _complaint(result: Result, attempts: Sequence[Tour]) -> str:
@@ -148,11 +129,3 @@ def _complaint(result: Result, attempts: Sequence[Tour]) -> str:
         )
     kept = f" The front so far is stored as run {result.run_id}." if len(result.front) else ""
     return f"The run failed: {result.run['error']}.{kept}"
-
-
-def versions() -> dict[str, str]:
-    found = {"python": platform.python_version()}
-    for package in ("pvrp-solver", "numpy", "numba", "pyarrow", "ray"):
-        with contextlib.suppress(metadata.PackageNotFoundError):
-            found[package] = metadata.version(package)
-    return found
