@@ -5,14 +5,13 @@ PYTHON ?= $(firstword $(shell for name in python3 python3.13 python3.12 python3.
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PINS)
-BENCHMARKS := ../shared/instances
 
 .PHONY: run test test-lowest lint format setup dev
 
 run: setup
 	$(BIN)/python -m solver $(ARGS)
 
-test: dev setup
+test: dev
 	$(BIN)/python -m pytest $(ARGS)
 
 # The tests, on the lowest version that pyproject.toml allows of each library. Needs Python 3.11.
@@ -31,9 +30,6 @@ format: dev
 dev: $(VENV)/.dev
 
 setup: $(VENV)/.run
-ifneq ($(wildcard $(BENCHMARKS)/p01.txt),)
-	-@$(BIN)/python -m solver fetch --from $(BENCHMARKS) >/dev/null
-endif
 
 $(BIN)/python:
 	@test -n "$(PYTHON)" || { echo "Python 3.11, 3.12 or 3.13 is needed: make PYTHON=/path/to/it"; exit 1; }
