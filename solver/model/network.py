@@ -40,12 +40,14 @@ class Network:
         if self.distances is not None:
             return self.distances[origins, destinations]
         assert self.coordinates is not None
-        x, y = (np.radians(self.coordinates) if self.geographic else self.coordinates).T
-        across, up = x[origins] - x[destinations], y[origins] - y[destinations]
+        x, y = self.coordinates.T
+        # Only the sites asked for are converted, so that a few legs cost little in a large town.
+        ends = [x[origins], y[origins], x[destinations], y[destinations]]
+        from_x, from_y, to_x, to_y = map(np.radians, ends) if self.geographic else ends
+        across, up = from_x - to_x, from_y - to_y
         if self.geographic:
-            shrink = np.cos(y)
             chord = np.sin(up / 2) ** 2
-            chord += shrink[origins] * shrink[destinations] * np.sin(across / 2) ** 2
+            chord += np.cos(from_y) * np.cos(to_y) * np.sin(across / 2) ** 2
             straight = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1.0)))
         else:
             straight = np.sqrt(across * across + up * up)

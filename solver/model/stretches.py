@@ -1,5 +1,6 @@
 """Sums and running values within the stretches of one long array, such as the routes of a front."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -41,6 +42,15 @@ class Stretches:
         steps = values.astype(np.float64)
         steps[self.first[1:]] -= self.total(values)[:-1]
         return np.cumsum(steps, out=steps)
+
+    def first_least(self, keys: Iterable[Floats]) -> Integers:
+        """Where in each stretch the first key is least. Ties go by the next key, then by place."""
+        left = np.arange(self.sizes.sum())
+        for key in keys:
+            values, begins = key[left], np.searchsorted(left, self.first)
+            least = np.minimum.reduceat(values, begins)
+            left = left[~(values > np.repeat(least, np.diff(begins, append=len(left))))]
+        return left[np.searchsorted(left, self.first)]
 
     def highest_so_far(self, values: Floats) -> Floats:
         return _running_maximum(values, self.owner)

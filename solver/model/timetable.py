@@ -152,8 +152,8 @@ def _best_breaks(
     idle = unhurried - departure + rest.minutes
     # Of places that are otherwise equal, one at which the driver need not wait for the break.
     early = np.maximum(begins - np.maximum(ready, departure), 0.0)
-    ranks = (np.round(key, _CLOCK_DECIMALS) for key in (early, departure, idle, late))
-    place = np.lexsort((*ranks, np.repeat(routes.owner, 2)))[2 * routes.first]
+    ranks = (np.round(key, _CLOCK_DECIMALS) for key in (late, idle, departure, early))
+    place = Stretches(2 * routes.sizes).first_least(ranks)
     return place, departure[place], idle[place]
 
 

@@ -39,27 +39,31 @@ def tours_of(instance: Instance, routes: pa.Table, plans: int) -> list[Tour]:
     if not plans:
         return []
     days = instance.days
-    calls, sizes = _calls(instance, routes)
+    parts = [_calls(instance, chunk) for chunk in routes.to_batches() or [routes]]
+    calls, sizes = map(np.concatenate, zip(*parts, strict=True))
     period = (routes["plan"].to_numpy() - 1) * days + routes["day"].to_numpy() - 1
     # An entry's place counts the calls, the ends of routes and the ends of days before it.
-    marks = np.arange(len(sizes)) + period
+    last = np.cumsum(sizes) + np.arange(len(sizes)) + period
     tours = np.full(len(calls) + len(sizes) + plans * days, END_OF_DAY, np.int16)
-    tours[np.arange(len(calls)) + np.repeat(marks, sizes)] = calls
+    edges = np.zeros(len(tours), np.int8)  # a byte an entry, where their places would take eight
+    edges[last - sizes] += 1
+    edges[last] -= 1
+    tours[edges.cumsum(dtype=np.int8).view(bool)] = calls
     ends = [route_end(position) for position in range(len(instance.types()))]
-    tours[np.cumsum(sizes) + marks] = np.array(ends)[_vehicle_types(instance, routes)]
+    tours[last] = np.array(ends)[_vehicle_types(instance, routes)]
     return np.split(tours, np.flatnonzero(tours == END_OF_DAY)[days - 1 : -1 : days] + 1)
 
 
-def _calls(instance: Instance, routes: pa.Table) -> tuple[Integers, Integers]:
+def _calls(instance: Instance, routes: pa.RecordBatch) -> tuple[Tour, Integers]:
     """The calls of all routes as a tour writes them, and how many each route has."""
-    stops = pc.list_flatten(routes["stops"]).to_numpy()
+    stops = pc.list_flatten(routes["stops"]).to_numpy().astype(np.int16)
     if not instance.tips:
         return stops, pc.list_value_length(routes["stops"]).to_numpy().astype(np.int64)
     lengths, ids = pc.list_value_length(routes["path"]).to_numpy(), _ids(instance)
     tips = pa.array([ids[site] for site in instance.tips], pa.string())
     tip = pc.index_in(pc.list_flatten(routes["path"]), tips).fill_null(-1).to_numpy()
     tip = tip[_between_depots(np.concatenate(([0], np.cumsum(lengths))))]
-    calls = FIRST_TIP - tip
+    calls = (FIRST_TIP - tip).astype(np.int16)
     calls[tip < 0] = stops
     return calls, lengths.astype(np.int64) - 2
 

@@ -1,6 +1,6 @@
 """From a search's plans to the stored tables, by way of the checker."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,9 @@ from solver.results.paths import path_columns
 from solver.results.result import Result, service_measure
 from solver.results.schemas import SCHEMAS, TableName
 
+# A large front is tabulated, written and read in parts, since each step needs thrice their size.
+PART_ENTRIES = 2**20
+
 
 def tabulate(
     run: dict[str, Any], instance: Instance, plans: Sequence[Plan], trace: Floats
@@ -26,16 +29,23 @@ def tabulate(
 
     `trace` has rows of seconds, visits, cost and score.
     """
-    checked = verify(instance, run["rules"], plans)
-    kept = _efficient(instance, checked)
+    figures, routes = [], []
+    for first, part in _parts(plans):
+        checked = verify(instance, run["rules"], part)
+        figures.append(_figures(checked))
+        columns = route_columns(instance, checked)
+        routes.append(_table("routes", run, **columns | {"plan": columns["plan"] + first}))
+    front = {name: np.concatenate([each[name] for each in figures]) for name in figures[0]}
+    kept = _efficient(instance, front.pop("score"), front["service"], front.pop("cost"))
     if not np.array_equal(kept, np.arange(len(plans))):
+        routes.clear()
         return tabulate(run, instance, [plans[position] for position in kept], trace)
     run = run | {"plans": len(plans), "service_measure": service_measure(instance)}
     return Result(
         run,
         instance,
-        fronts=_table("fronts", run, **_front_columns(checked)),
-        routes=_table("routes", run, **route_columns(instance, checked)),
+        fronts=_table("fronts", run, plan=np.arange(1, len(plans) + 1), **front),
+        routes=pa.concat_tables(routes),
         trace=_table("traces", run, **_trace_columns(instance, trace)),
     )
 
@@ -58,23 +68,35 @@ def route_columns(instance: Instance, checked: Checked) -> dict[str, Any]:
     }
 
 
-def _efficient(instance: Instance, checked: Checked) -> Integers:
+def _parts(plans: Sequence[Plan]) -> Iterator[tuple[int, Sequence[Plan]]]:
+    """The plans in one or more stretches, each with the position of its first."""
+    first = entries = 0
+    for position, plan in enumerate(plans):
+        if entries >= PART_ENTRIES:
+            yield first, plans[first:position]
+            first, entries = position, 0
+        entries += len(plan.tour)
+    yield first, plans[first:]
+
+
+def _efficient(instance: Instance, score: Integers, service: Floats, cost: Floats) -> Integers:
     """Scores round their weights, so a plan must be efficient by the true service too."""
-    kept = efficient(checked.score, checked.cost)
-    better = -checked.service if instance.service == "waiting" else checked.service
-    return kept[efficient(better[kept], checked.cost[kept])]
+    kept = efficient(score, cost)
+    better = -service if instance.service == "waiting" else service
+    return kept[efficient(better[kept], cost[kept])]
 
 
-def _front_columns(checked: Checked) -> dict[str, Any]:
-    plans = len(checked.visits)
+def _figures(checked: Checked) -> dict[str, Any]:
+    """By plan: the front's columns, and the score and cost that rank it."""
     return {
         "visits": checked.visits,
         "emissions": checked.emissions,
         "distance": checked.distance,
-        "routes": np.bincount(checked.routes.plan, minlength=plans),
-        "plan": np.arange(1, plans + 1),
+        "routes": np.bincount(checked.routes.plan, minlength=len(checked.visits)),
         "service": checked.service,
         "vehicles": checked.vehicles,
+        "score": checked.score,
+        "cost": checked.cost,
     }
 
 
