@@ -23,15 +23,18 @@ def write_table(
 ) -> None:
     """Write rows under a heading that stays in view, with every other group shaded."""
     rows = [(row, number % 2) for number, group in enumerate(groups) for row in group]
+    sheet.set_row(top, 62)
+    styles = []
     for column, heading in enumerate(headings):
         values = [row[heading] for row, _ in rows]
         style = _style(heading, values)
-        styles = [book.add_format(style | RULED | shade) for shade in ({}, SHADED)]
+        styles.append([book.add_format(style | RULED | shade) for shade in ({}, SHADED)])
         sheet.set_column(column, column, _width(heading, values), book.add_format(style))
         write_value(sheet, top, column, heading, book.add_format(style | HEADING))
-        for at, (value, (_, shaded)) in enumerate(zip(values, rows, strict=True), top + 1):
-            write_value(sheet, at, column, value, styles[shaded])
-    sheet.set_row(top, 62)
+    # Row by row, since a large workbook sends each row to disk when the next begins.
+    for at, (row, shaded) in enumerate(rows, top + 1):
+        for column, heading in enumerate(headings):
+            write_value(sheet, at, column, row[heading], styles[column][shaded])
     sheet.freeze_panes(top + 1, 0)
     sheet.autofilter(top, 0, top + len(rows), len(headings) - 1)
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})

@@ -98,8 +98,13 @@ def _line(schedule: Schedule, step: Step, day: int, columns: dict[str, _Column])
         known["done"] = "☐"
     cells = [known.get(name) for name in columns]
     texts = zip(cells, columns.values(), strict=True)
-    lines = max(len(wrap(cell, column.width)) for cell, column in texts if isinstance(cell, str))
+    lines = max(_lines(cell, column.width) for cell, column in texts if isinstance(cell, str))
     return _Line(cells, lines * _LINE_HEIGHT + _PADDING, marked=call is None or call.is_tip)
+
+
+def _lines(text: str, width: int) -> int:
+    """The lines that a text takes in a cell. Most are short, and wrapping them would be slow."""
+    return 1 if len(text) <= width else len(wrap(text, width))
 
 
 def _write_pages(book: Any, sheet: Any, columns: list[_Column], pages: list[_Page]) -> None:

@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.model.arrays import Integers
+from solver.model.checker import BATCH_ENTRIES
 from solver.model.plan import Tour
 from solver.model.routes import measure
 from solver.report.summary import has_clock
@@ -54,6 +55,8 @@ def pack_plans(result: Result, needed: list[int], room: float) -> Packed:
 
 
 def _records(result: Result, tours: list[Tour]) -> bytes:
+    if len(tours) > 1 and sum(map(len, tours)) > BATCH_ENTRIES:
+        return b"".join(_records(result, [tour]) for tour in tours)
     routes, calls = measure(result.instance, result.rules, tours)
     figures = np.column_stack([getattr(routes, name) for name in ROUTE_FIGURES]).astype("<f4")
     times = np.zeros((0, 4), "<f4")

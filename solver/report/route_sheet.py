@@ -1,7 +1,7 @@
 """Reading a route sheet that a person wrote or edited."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from solver.errors import InputError
@@ -9,7 +9,7 @@ from solver.formats.planner.table import TableOptions, read_table
 from solver.model.day_sets import WEEK
 from solver.model.instance import Instance, Rules
 from solver.model.plan import FIRST_TIP, TYPED_END, Tour
-from solver.report.sheet_rows import DAY_COLUMNS, SheetRows
+from solver.report.sheet_rows import DAY_COLUMNS, ROUTES_SHEET, SheetRows
 from solver.report.sheet_trips import tour_of_trips, trips_of
 
 COLUMNS = {
@@ -54,6 +54,7 @@ def read_route_sheet(
 ) -> RouteSheet:
     """Read a sheet as a tour. Stops follow their numbers; or the rows, if `by_rows`."""
     vague = {"vehicle type": ["type"]} if len(instance.types()) > 1 else {}
+    options = replace(options, usual_sheet=ROUTES_SHEET)
     table = read_table(
         path, _columns(instance), ["id"], options, last_resorts=vague, advice=_ADVICE
     )

@@ -13,6 +13,7 @@ from solver.model.day_sets import WEEK
 from solver.model.instance import Instance
 from solver.model.wording import counted, site_id
 
+ROUTES_SHEET = "Routes"  # of an exported workbook
 DAY_COLUMNS = ("day", "date", "weekday")
 HOME = -1  # the word "depot", where several depots leave it to the vehicle's type
 UNLOAD, REFILL = "unload", "refill"  # as the column `action` marks a call at a tip

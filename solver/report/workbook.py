@@ -5,24 +5,40 @@ from itertools import accumulate, groupby
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
-from solver.errors import InputError
+from solver.errors import InputError, SolverError
 from solver.model.wording import site_id, weekday
 from solver.report.cells import MAX_PAGE_BREAKS, TITLE, write_table, write_value
 from solver.report.directions import about
 from solver.report.driver_sheets import add_driver_sheets
 from solver.report.overview import against_today, day_rows, overview
 from solver.report.schedule import Row, Schedule
+from solver.report.sheet_rows import ROUTES_SHEET
 from solver.report.summary import days_text, plan_figures, run_caveats, units_note
 
 _MAX_ROWS = 2**20 - 1
+MAX_STOPS_IN_MEMORY = 20_000  # each takes 8 kB there, so more go through temporary files
 
 
 def as_workbook(schedule: Schedule) -> bytes:
-    if sum(len(route.calls) for route in schedule.routes) > _MAX_ROWS:
+    stops = sum(len(route.calls) for route in schedule.routes)
+    if stops > _MAX_ROWS:
         raise InputError(f"A workbook holds at most {_MAX_ROWS:,} stops. Export this plan as CSV.")
+    try:
+        return _written(
+            schedule, "in_memory" if stops <= MAX_STOPS_IN_MEMORY else "constant_memory"
+        )
+    except (OSError, FileCreateError) as error:
+        raise SolverError(
+            f"The workbook's temporary files cannot be written ({error}). Set TMPDIR to a folder "
+            "with room, or export this plan as CSV."
+        ) from None
+
+
+def _written(schedule: Schedule, mode: str) -> bytes:
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+    with xlsxwriter.Workbook(content, {mode: True}) as book:
         # Dated by the run, so that exporting a plan again gives the same bytes.
         book.set_properties({"created": schedule.result.run["started"]})
         _routes(book, schedule)
@@ -36,7 +52,7 @@ def as_workbook(schedule: Schedule) -> bytes:
 
 
 def _routes(book: Any, schedule: Schedule) -> None:
-    sheet = book.add_worksheet("Routes")
+    sheet = book.add_worksheet(ROUTES_SHEET)
     routes = [schedule.stop_rows(route) for route in schedule.routes]
     write_table(book, sheet, schedule.headings(), routes)
     pages = [len(rows) for rows in routes]

@@ -11,6 +11,7 @@ Cell: TypeAlias = str | float
 Row: TypeAlias = list[Cell]
 
 MAX_TABLE_MEGABYTES = 100
+MAX_SHEET_MEGABYTES = 200  # of a sheet that is read alone; MAX_CELLS take about as much
 MAX_CELLS = 5_000_000
 UNCALCULATED = "#UNCALCULATED"  # a formula with no stored result
 
@@ -31,6 +32,7 @@ class TableOptions:
     decimal: str | None = None
     prefix: str = "problem."
     limit: RowLimit = RowLimit(1_000_000, "1,000,000 rows")  # noqa: RUF009
+    usual_sheet: str = ""  # read alone from an XLSX file that is too large to read whole
 
     def mark(self) -> str:
         """The decimal mark, if it was given."""

@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from xml.parsers import expat
 
@@ -19,10 +20,23 @@ from python_calamine import (
 )
 
 from solver.errors import InputError
-from solver.formats.planner.cells import Cell, Row, TableOptions, cell_of
+from solver.formats.planner.cells import (
+    MAX_SHEET_MEGABYTES,
+    MAX_TABLE_MEGABYTES,
+    Cell,
+    Row,
+    TableOptions,
+    cell_of,
+)
 from solver.formats.planner.findings import listed, quoted
 from solver.formats.planner.surveys.ods import MEDIA_TYPE, OdsSurvey
-from solver.formats.planner.surveys.sheet import Sheet, Survey, TooLargeError, unpacked
+from solver.formats.planner.surveys.sheet import (
+    Sheet,
+    Survey,
+    TooLargeError,
+    unpacked,
+    unpacked_megabytes,
+)
 from solver.formats.planner.surveys.xls import XlsSurvey
 from solver.formats.planner.surveys.xlsx import MAIN_PART, XlsxSurvey
 from solver.formats.text import XLS_START
@@ -41,7 +55,7 @@ class Workbook:
     def __init__(self, data: bytes, label: str, options: TableOptions) -> None:
         self.label, self.options = label, options
         with self._reading():
-            self._survey = _survey_of(data, label)
+            self._survey = self._survey_of_one_sheet(data) or _survey_of(data, label)
             with _panics_as_errors():
                 self._book = CalamineWorkbook.from_filelike(io.BytesIO(self._survey.content))
 
@@ -52,7 +66,7 @@ class Workbook:
             return [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
         names = [sheet.name for sheet in sheets]
         for name in names:
-            if name.strip().casefold() == wanted.strip().casefold():
+            if _is_named(name, wanted):
                 return [name]
         raise InputError(f"{self.label}: no sheet is named {quoted(wanted)}: {listed(names, 20)}.")
 
@@ -64,6 +78,22 @@ class Workbook:
             with _panics_as_errors():
                 found = self._book.get_sheet_by_name(sheet)
             return _corrected(self._cells(found), surveyed)
+
+    def _survey_of_one_sheet(self, data: bytes) -> Survey | None:
+        """Narrow a large exported workbook to the one sheet that is meant, if it has that."""
+        label, options = self.label, self.options
+        if not options.usual_sheet or data.startswith(XLS_START):
+            return None
+        if unpacked_megabytes(data) <= MAX_TABLE_MEGABYTES:
+            return None
+        outline = unpacked(data, label, lambda path: path.startswith((MAIN_PART, "xl/_rels/")))
+        paths, wanted = XlsxSurvey(outline).paths, options.sheet or options.usual_sheet
+        others = {path for name, path in paths.items() if not _is_named(name, wanted)}
+        if len(others) == len(paths):
+            return None
+        self.options = replace(options, sheet=wanted)
+        parts = unpacked(data, label, lambda path: path not in others, MAX_SHEET_MEGABYTES)
+        return XlsxSurvey(parts)
 
     def _cells(self, sheet: CalamineSheet) -> list[Row]:
         try:
@@ -97,6 +127,10 @@ def _survey_of(data: bytes, label: str) -> Survey:
     if parts.get("mimetype", b"").startswith(MEDIA_TYPE):
         return OdsSurvey(parts, label)
     raise InputError(f"{label}: this is no XLSX, XLS or ODS workbook. Save it as one, or as CSV.")
+
+
+def _is_named(sheet: str, wanted: str) -> bool:
+    return sheet.strip().casefold() == wanted.strip().casefold()
 
 
 def _cell(value: object) -> Cell:

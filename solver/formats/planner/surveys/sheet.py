@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 from xml.parsers import expat
@@ -60,20 +61,34 @@ def cells_left(sheets: list[Sheet]) -> int:
     return MAX_CELLS - sum(sheet.height * sheet.width for sheet in sheets)
 
 
-def unpacked(data: bytes, label: str) -> dict[str, bytes]:
-    """The parts of a zipped workbook that hold its cells."""
+def unpacked_megabytes(data: bytes) -> float:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        endings = (".xml", ".rels", "mimetype")
-        parts = [part for part in archive.infolist() if part.filename.endswith(endings)]
-        if (megabytes := sum(part.file_size for part in parts) / 1e6) > MAX_TABLE_MEGABYTES:
+        return sum(part.file_size for part in _parts(archive).values()) / 1e6
+
+
+def unpacked(
+    data: bytes,
+    label: str,
+    is_wanted: Callable[[str], bool] = bool,
+    most_megabytes: int = MAX_TABLE_MEGABYTES,
+) -> dict[str, bytes]:
+    """The parts of a zipped workbook that hold its cells, or those whose paths are wanted."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = {path: part for path, part in _parts(archive).items() if is_wanted(path)}
+        if (megabytes := sum(part.file_size for part in parts.values()) / 1e6) > most_megabytes:
             raise InputError(
                 f"{label}: the workbook unpacks to {megabytes:,.0f} MB, above the limit "
-                f"of {MAX_TABLE_MEGABYTES} MB. Save the one sheet that is needed as CSV."
+                f"of {most_megabytes} MB. Save the one sheet that is needed as CSV."
             )
-        return {
-            part.filename.replace("\\", "/"): archive.open(part).read(part.file_size)
-            for part in parts
-        }
+        return {path: archive.open(part).read(part.file_size) for path, part in parts.items()}
+
+
+def _parts(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
+    return {
+        part.filename.replace("\\", "/"): part
+        for part in archive.infolist()
+        if part.filename.endswith((".xml", ".rels", "mimetype"))
+    }
 
 
 def packed(parts: dict[str, bytes]) -> bytes:

@@ -16,7 +16,7 @@ class XlsxSurvey:
     def __init__(self, parts: dict[str, bytes]) -> None:
         self.content = packed(parts)
         self._parts = parts
-        self._paths = self._sheet_paths()
+        self.paths = self._sheet_paths()  # of the sheets' parts, by name
         self._padding = self._zero_padded_styles()
         self._surveyed: list[Sheet] = []
 
@@ -24,7 +24,7 @@ class XlsxSurvey:
         sheet = Sheet(name, cells_left(self._surveyed), limit)
         cells, parser = _Cells(sheet, self._padding), xml_parser()
         parser.StartElementHandler, parser.CharacterDataHandler = cells.start, cells.text
-        parser.Parse(self._parts[self._paths[name]], True)
+        parser.Parse(self._parts[self.paths[name]], True)
         self._surveyed.append(sheet)
         return sheet
 
