@@ -9,20 +9,19 @@ import openpyxl
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from reporting import TOWN, TOWN_FRONT, YARD, store_run
+from reporting import TOWN, TOWN_FRONT, WAITING, YARD, store_run
 
 import solver
 from solver.cli.main import main
 from solver.formats.planner import workbook as workbook_reader
 from solver.kernels.problem import build_problem
-from solver.model.checker import check
+from solver.model import batch
 from solver.model.fleet import VehicleType
 from solver.model.instance import MAX_CUSTOMERS, MAX_MATRIX_CUSTOMERS
 from solver.model.network import Network
 from solver.model.plan import FIRST_TIP, MAX_TIPS, MAX_VEHICLE_TYPES, Itinerary, tour_from
 from solver.model.validation import validate
 from solver.report import workbook
-from solver.results import tables
 
 
 def city(customers, days=1, others=0, **changes):
@@ -95,16 +94,16 @@ def test_a_matrix_or_a_map_is_refused_before_it_is_read(key, tmp_path):
         solver.load_instance(file, {"days": 7, "vehicle_capacity": 9, key: "absent"})
 
 
-@pytest.mark.parametrize("stored", [(YARD,), (TOWN, TOWN_FRONT)])
+@pytest.mark.parametrize("stored", [(YARD,), (WAITING,), (TOWN, TOWN_FRONT)])
 def test_a_front_stored_in_parts_is_the_same(stored, tmp_path, monkeypatch):
     whole = store_run(tmp_path / "whole", *stored)
-    monkeypatch.setattr(tables, "PART_ENTRIES", 1)
+    ranked = [(plan.tour.tolist(), plan.rank) for plan in whole.plans()]
+    monkeypatch.setattr(batch, "PART_ENTRIES", 1)
     parts = store_run(tmp_path / "parts", *stored)
     assert pq.read_metadata(tmp_path / "parts/routes/run-1.parquet").num_row_groups > 1
     assert parts.fronts.equals(whole.fronts)
     assert parts.routes.drop("times").equals(whole.routes.drop("times"))
-    tours = [plan.tour for plan in parts.plans()]
-    assert check(parts.instance, "default", tours).distance == pytest.approx(whole.front.distance)
+    assert [(plan.tour.tolist(), plan.rank) for plan in parts.plans()] == ranked
 
 
 def test_a_workbook_written_through_files_is_the_same(tmp_path, monkeypatch):

@@ -1,6 +1,6 @@
 """Many plans in a few flat arrays, which is how they travel between processes and to disk."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,9 @@ import numpy as np
 from solver.model.archive import Archive
 from solver.model.arrays import Floats, Integers
 from solver.model.plan import Plan, Tour
+
+# A large front is checked, written and read in parts, since each step needs many times their size.
+PART_ENTRIES = 2**20
 
 
 class Batch(NamedTuple):
@@ -77,6 +80,17 @@ def absorb(archive: Archive, batch: Batch) -> Integers:
         for each in np.flatnonzero(doubtful)
     )
     return np.flatnonzero((slots.cost != held_cost) | (slots.score != held_score))
+
+
+def parts_of(tours: Sequence[Tour]) -> Iterator[slice]:
+    """Cut the tours into one or more stretches, of about PART_ENTRIES entries at most."""
+    first = entries = 0
+    for position, tour in enumerate(tours):
+        if entries >= PART_ENTRIES:
+            yield slice(first, position)
+            first, entries = position, 0
+        entries += len(tour)
+    yield slice(first, len(tours))
 
 
 def _joined(tours: list[Tour]) -> Tour:

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from solver.errors import InputError
 from solver.model.arrays import Floats, Integers
+from solver.model.batch import parts_of
 from solver.model.checker import check
 from solver.model.inspection import TOLERANCE
 from solver.model.instance import Instance, Rules
@@ -155,8 +156,9 @@ class Result:
                 objective_of(self.instance).cost(front.emissions, front.distance),
             )
         else:  # scores are not stored, and only the tours give them exactly
-            checked = check(self.instance, self.rules, tours, limit=0)
-            score, cost = checked.score, checked.cost
+            checks = (check(self.instance, self.rules, tours[p], limit=0) for p in parts_of(tours))
+            parts = [(checked.score, checked.cost) for checked in checks]
+            score, cost = map(np.concatenate, zip(*parts, strict=True))
         figures = front.visits.tolist(), front.distance.tolist(), tours, front.emissions.tolist()
         ranks = zip(score.tolist(), cost.tolist(), strict=True)
         return list(map(Plan, *figures, front.service.tolist(), ranks))

@@ -1,6 +1,6 @@
 """From a search's plans to the stored tables, by way of the checker."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from solver.model.archive import efficient
 from solver.model.arrays import Floats, Integers
+from solver.model.batch import parts_of
 from solver.model.checker import Checked, verify
 from solver.model.instance import Instance
 from solver.model.objective import objective_of
@@ -18,9 +19,6 @@ from solver.results.paths import path_columns
 from solver.results.result import Result, service_measure
 from solver.results.schemas import SCHEMAS, TableName
 
-# A large front is tabulated, written and read in parts, since each step needs thrice their size.
-PART_ENTRIES = 2**20
-
 
 def tabulate(
     run: dict[str, Any], instance: Instance, plans: Sequence[Plan], trace: Floats
@@ -30,11 +28,11 @@ def tabulate(
     `trace` has rows of seconds, visits, cost and score.
     """
     figures, routes = [], []
-    for first, part in _parts(plans):
-        checked = verify(instance, run["rules"], part)
+    for part in parts_of([plan.tour for plan in plans]):
+        checked = verify(instance, run["rules"], plans[part])
         figures.append(_figures(checked))
         columns = route_columns(instance, checked)
-        routes.append(_table("routes", run, **columns | {"plan": columns["plan"] + first}))
+        routes.append(_table("routes", run, **columns | {"plan": columns["plan"] + part.start}))
     front = {name: np.concatenate([each[name] for each in figures]) for name in figures[0]}
     kept = _efficient(instance, front.pop("score"), front["service"], front.pop("cost"))
     if not np.array_equal(kept, np.arange(len(plans))):
@@ -66,17 +64,6 @@ def route_columns(instance: Instance, checked: Checked) -> dict[str, Any]:
         "emissions": routes.emissions,
         **path_columns(instance, checked),
     }
-
-
-def _parts(plans: Sequence[Plan]) -> Iterator[tuple[int, Sequence[Plan]]]:
-    """The plans in one or more stretches, each with the position of its first."""
-    first = entries = 0
-    for position, plan in enumerate(plans):
-        if entries >= PART_ENTRIES:
-            yield first, plans[first:position]
-            first, entries = position, 0
-        entries += len(plan.tour)
-    yield first, plans[first:]
 
 
 def _efficient(instance: Instance, score: Integers, service: Floats, cost: Floats) -> Integers:

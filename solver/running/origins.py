@@ -12,7 +12,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from solver.errors import InputError
-from solver.model.batch import batch_of
+from solver.model.batch import batch_of, parts_of
 from solver.model.checker import check
 from solver.model.instance import Instance, Rules
 from solver.model.plan import Plan, Tour
@@ -107,13 +107,18 @@ def valid_plans(instance: Instance, rules: Rules, plans: list[Plan]) -> tuple[li
 
 
 def _valid(instance: Instance, rules: Rules, tours: list[Tour]) -> tuple[list[Plan], str]:
-    checked = check(instance, rules, tours, limit=1)
-    measured = checked.plans(tours)
-    if not checked.broken:
-        return measured, ""
-    # One at a time, since wording every fault of thousands of plans would take minutes.
-    sound = [plan for plan in measured if not check(instance, rules, [plan.tour], limit=1).broken]
-    return sound, checked.broken[0].message
+    def is_sound(plan: Plan) -> bool:
+        return not check(instance, rules, [plan.tour], limit=1).broken
+
+    sound, fault = list[Plan](), ""
+    for part in parts_of(tours):
+        checked = check(instance, rules, tours[part], limit=1)
+        measured = checked.plans(tours[part])
+        if checked.broken:
+            # One at a time, since wording every fault of thousands of plans would take minutes.
+            measured, fault = list(filter(is_sound, measured)), fault or checked.broken[0].message
+        sound += measured
+    return sound, fault
 
 
 def _warm_source(source: str, store: Store, instance: Instance) -> Result:
