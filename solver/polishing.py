@@ -209,10 +209,11 @@ class _Session:
             size: self._cheapest(size)
             for size in range(max(self._fleets), min(self._fleets) - 1, -1)
         }
-        return {
-            size: float(measure([plan.tour]).emissions[0]) if plan else None
-            for size, plan in plans.items()
+        # In a city, hundreds of fleets may share one plan.
+        emissions = {
+            plan: float(measure([plan.tour]).emissions[0]) for plan in {*plans.values()} if plan
         }
+        return {size: emissions[plan] if plan else None for size, plan in plans.items()}
 
 
 def _peak(plan: Plan) -> int:

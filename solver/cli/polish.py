@@ -19,6 +19,8 @@ from solver.polishing import Options, polish
 from solver.report.summary import front_figures, named_units
 from solver.results import Result, Store
 
+_FLEETS_IN_FULL = 12  # a longer list leaves out those that do no better than a smaller one
+
 
 def main(arguments: list[str]) -> int:
     options = parse(_parser(), arguments)
@@ -84,7 +86,11 @@ def _working_days(result: Result, position: int) -> str:
 def _list_fleets(result: Result, emissions: float) -> None:
     unit, taken = named_units(result.instance).emissions, int(result.front.vehicles[0])
     say("The least emissions found with each fleet:")
-    for vehicles, least in result.settings["emissions_by_vehicles"].items():
+    by_fleet = result.settings["emissions_by_vehicles"]
+    for vehicles, least in by_fleet.items():
+        gains_nothing = least is not None and least == by_fleet.get(str(int(vehicles) - 1))
+        if gains_nothing and int(vehicles) != taken and len(by_fleet) > _FLEETS_IN_FULL:
+            continue
         found = "no plan found" if least is None else amount(least, unit)
         if least is not None and emissions:
             found += f" ({100 * (least / emissions - 1):+z.1f} %)"
