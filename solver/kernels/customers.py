@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from solver.model.arrays import Flags, Floats, Integers, Records
 from solver.model.instance import Instance, Rules
@@ -14,6 +15,7 @@ from solver.model.service import scoring_of
 FULL_LOAD = 2**46
 WEEK = 7
 MOST_PATTERNS_A_COUNT = 128  # under `same_weekdays`, the evenest for each number of visits
+REMEMBERED_KINDS = 8192  # a run tabulates its customers several times
 
 CUSTOMER = np.dtype(
     [
@@ -89,10 +91,8 @@ def tabulate_customers(instance: Instance, rules: Rules) -> Customers:
 def score_range(own: Records, days: int) -> tuple[int, int]:
     """Bounds on the score of any plan for these rows of customers."""
     fewest, most = visit_bounds(own)
-    gap, longer = np.divmod(days, np.maximum(most, 1))
-    evenest = most * gap**2 + longer * (2 * gap + 1)
     lowest = own["worth"] * fewest - own["impatience"] * days * own["max_gap"]
-    highest = own["worth"] * most - own["impatience"] * evenest
+    highest = own["worth"] * most - own["impatience"] * _evenest(days, most)
     return int(np.minimum(lowest, highest).sum()), int(highest.sum())
 
 
@@ -149,13 +149,17 @@ def _set_free_rules(instance: Instance, own: Records) -> Flags:
     return allowed
 
 
-def _kinds(own: Records, allowed: Flags) -> dict[_Days, list[int]]:
+def _kinds(own: Records, allowed: Flags) -> dict[_Days, Integers]:
     """The positions in `own` of the customers who share their rules on days."""
-    kinds: dict[_Days, list[int]] = {}
-    numbers = own[list(_Days._fields[1:])].tolist()
-    for position, (days, limits) in enumerate(zip(allowed[1:].tolist(), numbers, strict=True)):
-        kinds.setdefault(_Days(tuple(days), *limits), []).append(position)
-    return kinds
+    numbers = np.column_stack([own[name] for name in _Days._fields[1:]])
+    rows = np.hstack([np.packbits(allowed[1:], axis=1), numbers.view(np.uint8)])
+    keys = np.ascontiguousarray(rows).view(f"V{rows.shape[1]}").ravel()
+    order = np.argsort(keys, kind="stable")
+    groups = np.split(order, np.flatnonzero(keys[order[1:]] != keys[order[:-1]]) + 1)
+    return {
+        _Days(tuple(allowed[1 + group[0]].tolist()), *numbers[group[0]].tolist()): group
+        for group in groups
+    }
 
 
 def _gaps(patterns: Flags) -> Integers:
@@ -240,25 +244,35 @@ def _set_spacing(own: Records, allowed: Flags, patterns: Flags) -> Floats:
     return np.array(rows)
 
 
+@lru_cache(maxsize=REMEMBERED_KINDS)
 def _least_squares(kind: _Days) -> Floats:
     """For each number of visits up to the most, the least sum of squared gaps of a legal set."""
-    days = np.flatnonzero(kind.allowed)
-    ahead = days - days[:, None]
-
-    def squared(gaps: Integers) -> Floats:
-        return np.where((kind.min_gap <= gaps) & (gaps <= kind.max_gap), gaps**2, np.inf)
-
-    # With every day allowed, any set can be turned to begin on the first.
-    firsts = np.flatnonzero(days < (1 if all(kind.allowed) and not kind.per_week else kind.max_gap))
-    reached = np.where(ahead[firsts] == 0, 0.0, np.inf)  # [first day, last day so far]
-    onward, closing = squared(ahead), squared(len(kind.allowed) - ahead[firsts])
-    least = np.full(kind.max_visits + 1, np.inf)
+    days, least = len(kind.allowed), np.full(kind.max_visits + 1, np.inf)
+    if all(kind.allowed) and not kind.per_week:
+        counts = np.arange(-(-days // kind.max_gap), min(days // kind.min_gap, kind.max_visits) + 1)
+        least[counts] = _evenest(days, counts)
+        return least
+    tolls = np.where(kind.allowed, 0.0, np.inf)
+    firsts = np.flatnonzero(kind.allowed[: kind.max_gap])
+    ahead = np.arange(days) - firsts[:, None]  # [first day, last day so far]
+    closing = np.where(np.clip(days - ahead, kind.min_gap, kind.max_gap) == days - ahead, 0, np.inf)
+    closing += (days - ahead) ** 2
+    padded = np.full((len(firsts), kind.max_gap + days), np.inf)
+    reached, gaps = padded[:, kind.max_gap :], np.arange(kind.max_gap, kind.min_gap - 1, -1)
+    earlier = sliding_window_view(padded, days, axis=1)[:, : len(gaps)]  # [first day, gap, day]
+    reached[ahead == 0], squares = 0.0, gaps[:, None] ** 2.0
     for visits in range(1, kind.max_visits + 1):
         if kind.per_week:
-            reached[:, days // WEEK != (visits - 1) // kind.per_week] = np.inf
+            reached[:, np.arange(days) // WEEK != (visits - 1) // kind.per_week] = np.inf
         least[visits] = (reached + closing).min(initial=np.inf)
-        reached = (reached[:, :, None] + onward).min(1, initial=np.inf)
+        reached[:] = (earlier + squares).min(1, initial=np.inf) + tolls
     return least
+
+
+def _evenest(days: int, visits: Integers) -> Integers:
+    """The least sum of the squared gaps of so many visits, were every day allowed."""
+    gap, longer = np.divmod(days, np.maximum(visits, 1))
+    return np.asarray(visits * gap**2 + longer * (2 * gap + 1))
 
 
 def _with_today(customers: Customers, instance: Instance) -> Customers:
