@@ -3,6 +3,8 @@
 A visit's load depends on the gap before it, so each day is quoted for each gap.
 """
 
+import numpy as np
+
 from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.day_rules import choose_pattern, choose_under_rules
 from solver.kernels.plus.insertion import Visit, cheapest_place, list_places
@@ -10,6 +12,14 @@ from solver.kernels.plus.journal import measure_edited, put_at, regap
 from solver.kernels.plus.paths import Counts, choose_days
 from solver.kernels.plus.routes import load_change_price, load_terms
 from solver.kernels.plus.state import ABSENT, State, visit_load, visit_score
+from solver.kernels.plus.stretches import (
+    Gaps,
+    Stretch,
+    can_be_filled,
+    is_spaced_freely,
+    open_stretch,
+    whole_cycle,
+)
 from solver.kernels.plus.workspace import Workspace
 from solver.kernels.problem import Problem
 from solver.kernels.random import below
@@ -36,13 +46,20 @@ def replan(
     `former` is the number of visits that it had.
     """
     limits = problem.customers[customer]
-    options = _quote_days(problem, state, work, customer, price)
     if problem.has_day_rules:
-        found = choose_under_rules(problem, state, work, customer, options, counts, former)
-    elif limits.pattern_count > 0:
-        found = choose_pattern(problem, work, limits, options)
+        if is_spaced_freely(limits):
+            stretch = open_stretch(problem, state, work, customer, counts, former)
+            options = _quote_stretch(problem, state, work, customer, price, stretch)
+        else:
+            stretch = whole_cycle(problem, limits, counts, 0)
+            options = _quote_days(problem, state, work, customer, price)
+        found = choose_under_rules(problem, state, work, customer, options, counts, stretch, former)
     else:
-        found = choose_days(problem, work, limits, options, counts) > 0
+        options = _quote_days(problem, state, work, customer, price)
+        if limits.pattern_count > 0:
+            found = choose_pattern(problem, work, limits, options)
+        else:
+            found = choose_days(problem, work, limits, options, counts) > 0
     for index in range(options if found else 0):
         option = work.options[index]
         if option.kept:
@@ -71,17 +88,56 @@ def _quote_days(
         widest = min(limits.max_gap, offset - last_kept)
         if not problem.has_day_rules and limits.pattern_count > 0:
             widest = 1
+        gaps = Gaps(whole(limits.min_gap), whole(widest))
         if option.kept:
-            terms = load_terms(problem, state, day, customer)
-            for gap in range(limits.min_gap, widest + 1):
-                cost = load_change_price(terms, float(limits.daily_load * (gap - stop.gap)))
-                work.quotes[count, gap].cost = cost - price * visit_score(problem, customer, gap)
+            _quote_kept_visit(problem, state, work, customer, price, count, gaps)
             count, last_kept = count + 1, offset
         elif work.open_days[day] and problem.allowed[customer, day] and widest >= limits.min_gap:
-            _quote_new_visit(problem, state, work, customer, price, count, widest)
+            _quote_new_visit(problem, state, work, customer, price, count, gaps)
             count += 1
         day = day + 1 if day + 1 < problem.days else 0
     return count
+
+
+@inline
+def _quote_stretch(
+    problem: Problem, state: State, work: Workspace, customer: int, price: float, stretch: Stretch
+) -> int:
+    """List every day of the stretch, and quote those that even gaps can reach."""
+    day, gaps = stretch.first_day, stretch.gaps
+    for index in range(stretch.length):
+        option, left = work.options[index], stretch.length - index - 1
+        option.day, option.offset, option.gap = day, index, 0
+        option.kept = stretch.is_part and left == 0
+        is_usable = work.open_days[day] and problem.allowed[customer, day]
+        if is_usable and stretch.is_part:
+            is_usable = can_be_filled(index + 1, gaps) and can_be_filled(left, gaps)
+        if option.kept:
+            _quote_kept_visit(problem, state, work, customer, price, index, gaps)
+        elif is_usable:
+            _quote_new_visit(problem, state, work, customer, price, index, gaps)
+        else:
+            for gap in range(gaps.shortest, gaps.longest + 1):
+                work.quotes[index, gap].cost = np.inf
+        day = day + 1 if day + 1 < problem.days else 0
+    return stretch.length
+
+
+@inline
+def _quote_kept_visit(
+    problem: Problem,
+    state: State,
+    work: Workspace,
+    customer: int,
+    price: float,
+    option: int,
+    gaps: Gaps,
+) -> None:
+    day, daily_load = whole(work.options[option].day), problem.customers[customer].daily_load
+    terms, former = load_terms(problem, state, day, customer), state.stops[day, customer].gap
+    for gap in range(gaps.shortest, gaps.longest + 1):
+        cost = load_change_price(terms, float(daily_load * (gap - former)))
+        work.quotes[option, gap].cost = cost - price * visit_score(problem, customer, gap)
 
 
 @inline
@@ -92,9 +148,9 @@ def _quote_new_visit(
     customer: int,
     price: float,
     option: int,
-    widest: int,
+    gaps: Gaps,
 ) -> None:
-    day, narrowest = whole(work.options[option].day), whole(problem.customers[customer].min_gap)
+    day, (narrowest, widest) = whole(work.options[option].day), gaps
     lightest, heaviest = (
         visit_load(problem, customer, narrowest),
         visit_load(problem, customer, widest),

@@ -22,7 +22,6 @@ def complete(
         if is_new or not (is_left_out or has_legal_days(problem, state, customer)):
             begin_step(state, work)
             former, counts = state.visit_count[customer], legal_counts(problem, customer)
-            former = counts.most if former == 0 and price > 0 else former
             take_everywhere(problem, state, work, customer)
             if not replan(problem, state, work, customer, price, counts, former):
                 return False

@@ -3,14 +3,13 @@
 import numpy as np
 
 from solver.kernels.jit import helper, inline, whole
-from solver.kernels.plus.paths import Counts, choose_counted, choose_days, choose_freely
+from solver.kernels.plus.even_days import STIFFNESS, choose_evenly
+from solver.kernels.plus.paths import Counts, choose_counted, choose_days
 from solver.kernels.plus.state import State
+from solver.kernels.plus.stretches import Stretch, even_gaps, is_spaced_freely
 from solver.kernels.plus.workspace import Workspace
 from solver.kernels.problem import Problem
-from solver.kernels.random import below
-from solver.model.arrays import Flags, Floats, Record
-
-STIFFNESS = 1e8  # in mean legs: the weight of uneven gaps, which no saving may outweigh
+from solver.model.arrays import Flags, Record
 
 
 @inline
@@ -36,6 +35,7 @@ def choose_under_rules(
     customer: int,
     options: int,
     counts: Counts,
+    stretch: Stretch,
     former: int,
 ) -> bool:
     """Set each option's gap. The choice is between the best days, none at all, and today's."""
@@ -43,13 +43,16 @@ def choose_under_rules(
     as_today = np.inf
     if limits.keeps_today:
         as_today = _use_days(problem, work, problem.today[customer], options, counts)
-    served = Counts(max(counts.fewest, limits.min_visits), counts.most)
+    served = stretch.counts
     if served.fewest > served.most:
         cost = np.inf
     elif limits.pattern_count > 0:
         cost = _use_best_pattern(problem, work, limits, options, served)
+    elif is_spaced_freely(limits):
+        least = problem.least_squares[limits.spacing]
+        cost = choose_evenly(problem, work, least, stretch, former)
     elif limits.spacing >= 0:
-        cost = _use_even_days(problem, work, limits, options, served, former)
+        cost = _use_even_weeks(problem, work, limits, options, stretch)
     else:
         is_legal = choose_days(problem, work, limits, options, served) > 0
         cost = _chosen_cost(work, options) if is_legal else np.inf
@@ -101,66 +104,23 @@ def _use_best_pattern(
 
 
 @inline
-def _use_even_days(
-    problem: Problem, work: Workspace, limits: Record, options: int, counts: Counts, former: int
+def _use_even_weeks(
+    problem: Problem, work: Workspace, limits: Record, options: int, cycle: Stretch
 ) -> float:
-    """Choose the cheapest even days for about as many visits as before, and return their cost.
-
-    A toll on each visit makes two neighbouring counts tie in their sums of squared gaps. With a
-    great weight on those, the plain shortest path is even, and no visits need counting.
-    """
-    least, way = problem.least_squares[limits.spacing], 2 * below(work.generator, 2) - 1
-    anchor = _legal_count(least, counts, min(max(former, counts.fewest), counts.most), way)
-    if anchor == 0:
+    """Choose the cheapest even days with so many in each week, and return their cost."""
+    least, count = problem.least_squares[limits.spacing], cycle.counts.fewest
+    if least[count] == np.inf:
         return np.inf
-    other = _legal_count(least, counts, anchor + way, way)
-    other = other if other != anchor else _legal_count(least, counts, anchor - way, -way)
-    toll = (least[anchor] - least[other]) / (other - anchor) if other != anchor else 0.0
-    narrowed = _narrowed(problem, work, limits, least, (anchor, other))
-    weight, visits = STIFFNESS * work.control[0].edge, 0
+    work.even_limits[0] = limits
+    narrowed, weight = work.even_limits[0], STIFFNESS * work.control[0].edge
+    narrowed.min_gap, narrowed.max_gap = even_gaps(least, cycle, count)
     for index in range(options):
         for gap in range(narrowed.min_gap, narrowed.max_gap + 1):
-            work.quotes[index, gap].cost += weight * (gap * gap + toll)
-    if other != anchor and narrowed.per_week == 0:
-        visits = choose_freely(problem, work, narrowed, options)
-    if not (counts.fewest <= visits <= counts.most and _squares(work, options) == least[visits]):
-        wanted = anchor if below(work.generator, 2) else other
-        visits = choose_counted(problem, work, narrowed, options, Counts(wanted, wanted))
-    if visits == 0 or _squares(work, options) != least[visits]:
+            work.quotes[index, gap].cost += weight * gap * gap
+    visits = choose_counted(problem, work, narrowed, options, Counts(count, count))
+    if visits == 0 or _squares(work, options) != least[count]:
         return np.inf
-    return float(_chosen_cost(work, options) - weight * (least[visits] + toll * visits))
-
-
-@inline
-def _narrowed(
-    problem: Problem, work: Workspace, limits: Record, least: Floats, counts: tuple[int, int]
-) -> Record:
-    """A copy of the limits, with only the gaps that even days of these counts can have.
-
-    No gap lies further from the mean than the root of all their squared deviations.
-    """
-    shortest, longest = problem.days, 1
-    for count in counts:
-        mean = problem.days / count
-        reach = np.sqrt(max(least[count] - problem.days * mean, 0.0)) + 1e-6
-        shortest = min(shortest, int(np.ceil(mean - reach)))
-        longest = max(longest, int(mean + reach))
-    work.even_limits[0] = limits
-    narrowed = work.even_limits[0]
-    narrowed.min_gap, narrowed.max_gap = max(limits.min_gap, shortest), min(limits.max_gap, longest)
-    return narrowed
-
-
-@inline
-def _legal_count(least: Floats, counts: Counts, start: int, way: int) -> int:
-    """The first count from `start` on that has even days, or else the first back; 0 if none."""
-    for direction in (way, -way):
-        count = min(max(start, counts.fewest), counts.most)
-        while counts.fewest <= count <= counts.most:
-            if least[count] < np.inf:
-                return count
-            count += direction
-    return 0
+    return float(_chosen_cost(work, options) - weight * least[count])
 
 
 @inline
