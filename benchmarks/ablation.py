@@ -27,7 +27,7 @@ WITHOUT = {
     "refining": Tuning(refining_share=0, refining_end=0),
     "the top as one day, and shorter periods": Tuning(top_as_one_day=False, periodic_share=0),
     "penalties by route": Tuning(mix=MIX | {"rise": 1, "chase_share": 0}),
-    "the loose beginning": Tuning(loose_share=0),
+    "the loose beginning": Tuning(mix=MIX | {"loose_share": 0}),
     "2-opt and 2-opt*": Tuning(mix=MIX | {"reconnect_share": 0}),
     "the bonus or toll on a day": Tuning(mix=MIX | {"bias_share": 0}),
     "the pull toward a count": Tuning(pulled_share=0),

@@ -74,6 +74,23 @@ class Board:
         self._changed_at[slots] = self._version
 
 
+class Pace:
+    """When a party's next exchange is due: soon at first, and later after a heavy one."""
+
+    def __init__(self, longest: float) -> None:
+        self.due, self._interval, self._longest = 0.0, FIRST_EXCHANGE_SECONDS, longest
+
+    def note_offer(self, now: float) -> None:
+        self.due = now + self._interval
+        self._interval = min(1.25 * self._interval, self._longest)
+
+    def note_traffic(self, size: int) -> None:
+        self.due += min(size / BYTES_A_SECOND, LONGEST_PAUSE_SECONDS)
+
+    def hurry(self) -> None:
+        self.due, self._interval = 0.0, FIRST_EXCHANGE_SECONDS
+
+
 class Link:
     """One archive's line to a board. A thread makes the calls, one at a time, so none blocks."""
 
@@ -90,17 +107,17 @@ class Link:
         self._sent_bytes = 0
         self._offers: queue.SimpleQueue[Offer | None] = queue.SimpleQueue()
         self._replies: queue.SimpleQueue[Reply | None] = queue.SimpleQueue()
-        self._due, self._interval, self._longest = 0.0, FIRST_EXCHANGE_SECONDS, seconds
+        self._pace = Pace(seconds)
         threading.Thread(target=self._carry, args=(call,), name="link", daemon=True).start()
 
     @property
     def due(self) -> bool:
-        return not self._busy and time.monotonic() >= self._due
+        return not self._busy and time.monotonic() >= self._pace.due
 
     def send(self, archive: Archive, work: dict[str, Work]) -> Integers:
         """Offer the fresh plans, when an exchange is due, and return their slots."""
-        self._busy, self._due = True, time.monotonic() + self._interval
-        self._interval = min(1.25 * self._interval, self._longest)
+        self._busy = True
+        self._pace.note_offer(time.monotonic())
         fresh = take_fresh_slots(archive)
         plans, wishes = pack(archive, fresh), (self.wants_plans, self._wants_work)
         self._sent_bytes = plans.entries.nbytes
@@ -120,13 +137,12 @@ class Link:
             archive.slots.fresh[:] = 1
         if reply is not None:
             self.life, self.version = reply.life, reply.version
-            traffic = self._sent_bytes + reply.plans.entries.nbytes
-            self._due += min(traffic / BYTES_A_SECOND, LONGEST_PAUSE_SECONDS)
+            self._pace.note_traffic(self._sent_bytes + reply.plans.entries.nbytes)
         return reply
 
     def hurry(self) -> None:
         """Make an exchange due now, and the next ones soon."""
-        self._due, self._interval = 0.0, FIRST_EXCHANGE_SECONDS
+        self._pace.hurry()
 
     def close(self) -> None:
         self._offers.put(None)

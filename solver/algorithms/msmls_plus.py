@@ -9,8 +9,9 @@ import numpy as np
 from solver.algorithms.plus.aim import Aim
 from solver.algorithms.plus.budget import STEPS_A_SECOND, Budget
 from solver.algorithms.plus.chance import Chance
-from solver.algorithms.plus.explorer import Explorer
+from solver.algorithms.plus.explorer import Explorer, Spread
 from solver.algorithms.plus.finishing import tidied
+from solver.algorithms.plus.survey import Survey
 from solver.algorithms.plus.tuning import Tuning
 from solver.algorithms.protocol import Search, Start, paced
 from solver.kernels.problem import Problem
@@ -71,29 +72,24 @@ class _Schedule:
                 return
 
     def _both_ends(self, start: Start) -> Iterator[int]:
-        """Solve both ends. Large instances give them longer; workers take one each in earnest."""
+        """Glance at both ends, and sweep between them."""
         explorer, tuning, problem = self.explorer, self.tuning, self.problem
-        seconds = tuning.opening_steps / STEPS_A_SECOND
-        top = np.clip(self.budget.share(seconds * problem.size), *tuning.opening_top)
-        low = np.clip(self.budget.share(seconds * problem.fewest_visits), *tuning.opening_low)
-        if explorer.is_one_plan or self.is_focused:
-            top = low = tuning.brief_opening
-        elif self.budget.processes > 1:
-            top, low = (
-                (top * tuning.glance, low) if start.number % 2 else (top, low * tuning.glance)
-            )
+        top, low = (
+            self.budget.share(self.budget.run * part)
+            for part in (tuning.opening_top, tuning.opening_low)
+        )
+        explorer.spread = Spread(self.budget.share(self.budget.run * tuning.opening_sweeps), 1.0)
         if len(problem.first_tour):
             yield from explorer.search(
                 explorer.whole, problem.first_tour, Aim(), low / 4, tuning.cold
             )
         if not explorer.is_one_plan:
             yield from explorer.top(top, tuning.opening_top_heat)
-        yield from explorer.search(
-            explorer.whole, problem.first_tour, Aim(), low, tuning.opening_heat
-        )
+        yield from explorer.low_end(low, tuning.opening_heat)
 
     def _next_search(self) -> Iterator[int]:
         explorer, tuning, chance = self.explorer, self.tuning, self.chance
+        explorer.spread = Spread(tuning.sweep_share, 1.0)
         share, draw = chance.between(tuning.length), chance.share()
         if not explorer.has_plan:
             # The limits are tight: go on from the plan that nearly fits.
@@ -101,10 +97,12 @@ class _Schedule:
             return explorer.search(explorer.whole, None, Aim(), tuning.fitting_share, heat)
         if explorer.is_one_plan or self.is_focused:
             return self._in_depth(share)
+        if due := Survey(explorer, self.budget, tuning).next_search():
+            return due
         if self.budget.done() > 1 - tuning.refining_end or chance.hits(tuning.refining_share):
             return explorer.refine(share)
         if draw < tuning.bottom_share:
-            return explorer.low_end(share)
+            return explorer.low_end(share, chance.between(tuning.heat))
         if draw < tuning.bottom_share + self._top_share():
             return explorer.top(share, chance.between(tuning.top_heat))
         return explorer.compromise(share)
@@ -132,11 +130,10 @@ class _Schedule:
     def _one_of_several(self, aim: Aim, tour: Tour, share: float, anneals: float) -> Iterator[int]:
         """Run a long anneal. Once several in a row have gained nothing, some begin afresh."""
         explorer, tuning, chance = self.explorer, self.tuning, self.chance
-        heat, before = chance.between(tuning.single_heat), explorer.slots.cost.copy()
+        mix, heat, before = {}, chance.between(tuning.single_heat), explorer.slots.cost.copy()
         if self.stalls >= tuning.restart_stalls and chance.hits(tuning.restart_share):
             tour = self.problem.first_tour
         elif anneals > tuning.fine_anneals and chance.hits(tuning.fine_share):
-            heat, explorer.whole.habits = chance.between(tuning.fine_heat), tuning.fine_mix
-        yield from explorer.search(explorer.whole, tour, aim, share, heat)
-        explorer.whole.habits = {}
+            heat, mix = chance.between(tuning.fine_heat), tuning.fine_mix
+        yield from explorer.search(explorer.whole, tour, aim, share, heat, mix)
         self.stalls = (self.stalls + 1) * np.array_equal(before, explorer.slots.cost)

@@ -84,7 +84,9 @@ class Polisher:
         pull = LEVELLING_PULL * plan.cost / max(plan.visits, 1) / grain**2
         aim = Aim(aim.price, pull * aim.holds, goal.score, aim.holds)
         annealer.level(weight, self._hour_prices(hours, weight))
-        anneal = annealer.anneal(aim, seconds, chance.between(LEVELLING_HEAT), gentle=True)
+        anneal = annealer.anneal(
+            aim, seconds, chance.between(LEVELLING_HEAT), self._tuning.gentle_mix
+        )
         for done in self._until_stopped(anneal):
             hours, totals, steps = (
                 self._hours(annealer.durations(), vehicles),

@@ -11,12 +11,12 @@ from solver.algorithms.plus.aim import Aim, Curve
 from solver.algorithms.plus.budget import STEPS_A_SECOND, Budget
 from solver.algorithms.plus.chance import Chance
 from solver.algorithms.plus.scales import Scales, routes_in_use, scales_of
-from solver.algorithms.plus.tuning import Tuning
+from solver.algorithms.plus.tuning import Mix, Tuning
 from solver.kernels.plus import entry
 from solver.kernels.plus.state import new_state
 from solver.kernels.plus.tips import REVIEWED_STOPS
-from solver.kernels.plus.workspace import ANY_DAY, new_workspace
-from solver.kernels.problem import NO_LIMIT, Problem, new_archive, short_leg, spans
+from solver.kernels.plus.workspace import new_workspace
+from solver.kernels.problem import FULL_LOAD, NO_LIMIT, Problem, new_archive, short_leg, spans
 from solver.kernels.random import new_generator
 from solver.model.archive import Archive
 from solver.model.arrays import Floats, Integers
@@ -39,7 +39,12 @@ class Annealer:
         self._control, self.totals = self._work.control[0], self.state.totals[0]
         self._short_leg, self._mix = short_leg(problem), _mix_of_steps(problem, tuning)
         self.rate = float(STEPS_A_SECOND)
-        self.habits: dict[str, float] = {}  # changes to the mix of steps in anneals
+        # Only a route's first trip is known when it is priced, so trips keep sharp limits.
+        has_trips = problem.has_tips and len(problem.tips) > 1
+        self._smallest_capacity = min(problem.vehicles["capacity"].min(), FULL_LOAD) * (
+            not has_trips
+        )
+        self._has_shifts = bool(np.isfinite(problem.vehicles["shift"]).all())
         self._measured = 0.0, 0.0  # the cost and visits at which the scales were taken
         self.looks = 1  # the fewest times that an anneal yields
 
@@ -50,7 +55,7 @@ class Annealer:
     def begin(self, archive: Archive, budget: Budget, chance: Chance) -> None:
         """Forget all that could make one start depend on the one before."""
         self._slots, self._budget, self._chance = archive.slots, budget, chance
-        self.habits, self._measured = {}, (0.0, 0.0)
+        self._measured = 0.0, 0.0
         self.reseed(int(chance.generator.integers(2**63)))
         step = self._control["step"]  # only has to keep rising
         self._work.control[:] = 0
@@ -108,19 +113,20 @@ class Annealer:
         aim: Aim,
         seconds: float,
         heat: float,
+        mix: Mix | None = None,
         region: Integers | None = None,
-        gentle: bool = False,
     ) -> Iterator[int]:
         """Cool from `heat` mean legs, beginning every step in the region.
 
-        A gentle anneal takes small steps, and keeps the plan's pattern of routes.
+        `mix` holds changes to the tuning's own.
         """
         control, budget, tuning = self._control, self._budget, self._tuning
         self._reset(aim, penalty=1.0)
         self._look_at(np.arange(1, self.problem.size + 1) if region is None else region, seconds)
-        control["is_loose"] = not gentle and self._chance.hits(tuning.loose_share)
+        self._set(mix or {})
+        control["is_loose"] = self._chance.hits(control["loose_share"])
+        control["shift_softness"] *= self._has_shifts
         control["heat"], control["cold"], control["urgency"] = heat, tuning.cold, 1.0
-        self._set(tuning.gentle_mix if gentle else self.habits)
         began = now = budget.elapsed()
         until, stride = 0.0, min(LONGEST_CALL, seconds / self.looks)
         while until < 1:
@@ -138,9 +144,11 @@ class Annealer:
             yield steps
             now = budget.elapsed()
 
-    def sweep(self, way: int, curve: Curve, polish: int, seconds: float) -> Iterator[int]:
+    def sweep(
+        self, way: int, curve: Curve, polish: int, moves: float, seconds: float
+    ) -> Iterator[int]:
         """Add (`way` 1) or drop (-1) visits for as long as the archive gains."""
-        control, score = self._control, self.totals["score"]
+        control, score = self._control, self.totals["score"] * self.repeats
         self._reset(Aim(curve.slope(score, 0.05), target=score), penalty=5.0)
         self._set(self._tuning.sweep_mix)
         control["temperature"], control["misses"] = 0.03 * control["edge"], 0.0
@@ -148,14 +156,15 @@ class Annealer:
         self._run(entry.ESTIMATE, NO_PLAN, way)
         made, end = SWEEP_MOVES, self._budget.elapsed() + seconds
         low, high = self.problem.focus
-        while made == SWEEP_MOVES and self._budget.elapsed() < end:
-            score = self.totals["score"]
+        while made == SWEEP_MOVES and moves > 0 and self._budget.elapsed() < end:
+            score = self.totals["score"] * self.repeats
             if score > high if way > 0 else score < low:
                 return
             control["price"] = curve.slope(score, 0.05)
             control["grain"] = curve.grain(score) or typical_grain(self.problem)
             control["pull"] = 0.1 * control["edge"] / control["grain"] ** 2
             made = self._run(entry.SWEEP, NO_PLAN, way, SWEEP_MOVES, polish)
+            moves -= made
             self._budget.steps += made * (polish + 1)
             yield made * polish
 
@@ -173,9 +182,11 @@ class Annealer:
 
     def _reset(self, aim: Aim, penalty: float) -> None:
         control, scales = self._control, self._current_scales()
-        control["price"], control["only_day"] = aim.price, ANY_DAY
+        control["price"] = control["last_price"] = aim.price
         control["pull"], control["target"] = aim.pull * self.repeats, aim.target / self.repeats
         self._set(self._mix)
+        self.state.prices["softness"] = self.state.prices["shift_softness"] = 0.0
+        control["smallest_capacity"] = self._smallest_capacity
         control["tolerated"], control["steers"], control["troubled_count"] = 0.0, True, 0
         control["edge"], control["rate"] = scales.edge, scales.rate
         control["tie_heat"] = scales.tie_heat

@@ -15,20 +15,24 @@ class Budget:
     def __init__(self, start: Start, steps_a_start: int) -> None:
         self._clock, self.is_timed, self.steps = start.clock, start.clock is not None, 0
         if start.clock is not None:
-            self._end, self._run, processes = (
-                start.clock.limit,
-                start.clock.limit,
-                start.clock.processes,
-            )
+            self.process, self.processes = start.clock.process, start.clock.processes
+            self._end = self.run = start.clock.limit
+            self._earlier = 0.0
         else:
-            self._end, processes = steps_a_start / STEPS_A_SECOND, start.workers
-            self._run = self._end * -(-(start.starts or 1) // start.workers)
-        self.processes = processes
+            self.processes = min(start.workers, start.starts or 1)
+            rounds, self.process = divmod(start.number, start.workers)
+            self._end = steps_a_start / STEPS_A_SECOND
+            self.run = self._end * -(-(start.starts or 1) // start.workers)
+            self._earlier = self._end * rounds
         # More processes go deeper as well as wider, but each still has time for several searches.
-        self._total = self._run * min(processes, self.DEEPEST)
+        self._total = self.run * min(self.processes, self.DEEPEST)
 
     def elapsed(self) -> float:
         return self._clock.elapsed() if self._clock else self.steps / STEPS_A_SECOND
+
+    def spent(self) -> float:
+        """The seconds of the run so far, with those of earlier rounds of starts."""
+        return self._earlier + self.elapsed()
 
     def left(self) -> float:
         return self._end - self.elapsed()

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,15 +11,23 @@ from solver.algorithms.plus.aim import Aim, Curve, tour_in
 from solver.algorithms.plus.annealer import NO_PLAN, Annealer, typical_grain
 from solver.algorithms.plus.budget import STEPS_A_SECOND, Budget
 from solver.algorithms.plus.chance import Chance
+from solver.algorithms.plus.one_day import LowEnd, Top, one_day_ends
 from solver.algorithms.plus.periods import shortened
 from solver.algorithms.plus.regions import draw_region
-from solver.algorithms.plus.tuning import Tuning
+from solver.algorithms.plus.tuning import Mix, Tuning
 from solver.kernels.problem import NO_LIMIT, Problem, rough_distances
 from solver.model.archive import Archive
 from solver.model.arrays import Integers
 from solver.model.plan import Tour
 
 KEPT_ATTEMPTS = 8
+
+
+class Spread(NamedTuple):
+    """What each sweep after an anneal may take."""
+
+    share: float  # of the budget, though one that still gains may overrun it
+    reach: float  # as a share of the front
 
 
 class Explorer:
@@ -34,6 +43,7 @@ class Explorer:
         }
         self.whole = self.annealers[problem.days]
         self.whole.compile()
+        self._low_day, self._top_days = one_day_ends(problem, tuning)
         self.is_one_plan = problem.lowest_score == problem.highest_score
         self.span = max(problem.most_visits - problem.fewest_visits, 1)  # in visits
         # Searches in a row that did not improve the top at all, and that did not raise its score.
@@ -44,6 +54,7 @@ class Explorer:
         self.archive, self.slots, self.budget, self.chance = archive, archive.slots, budget, chance
         for annealer in self.annealers.values():
             annealer.begin(archive, budget, chance)
+        self.spread = Spread(self.tuning.sweep_share, 1.0)
         self.top_failures *= budget.is_timed
         self.top_stalls *= budget.is_timed
 
@@ -56,29 +67,81 @@ class Explorer:
         """Whether a plan has as many visits as the customers' rules allow."""
         return bool(self.slots.visits[-1] == self.problem.most_visits)
 
-    def low_end(self, share: float) -> Iterator[int]:
-        return self.around(Aim(), Aim().best(self.slots), share)
+    def low_end(self, share: float, heat: float) -> Iterator[int]:
+        """Search for the least cost."""
+        tour = Aim().best(self.slots) if self.has_plan else self.problem.first_tour
+        if self._low_day and self.chance.hits(self.tuning.one_day_share):
+            return self._by_single_days(self._low_day, tour, share, heat)
+        mix = self.tuning.survey_mix | self.tuning.end_mix
+        return self.search(self._annealer_for(0), tour, Aim(), share, heat, mix)
+
+    def afresh(self, position: float, share: float) -> Iterator[int]:
+        """A hot anneal from a new plan with all the visits that fit, whose days are level."""
+        aim, annealer = self._aim_along(position)
+        annealer.load(NO_PLAN)
+        if (yield from annealer.complete(Aim(self._dearest_visit()))):
+            heat, mix = self.tuning.anchor_heat, self.tuning.survey_mix
+            aim = replace(aim, holds=self.tuning.holds)
+            yield from self.search(annealer, None, aim, share, heat, mix)
+
+    def walk(self, position: float, share: float) -> Iterator[int]:
+        """A warm anneal that carries the best plan near a position to it."""
+        (aim, annealer), tuning = self._aim_along(position), self.tuning
+        mix = tuning.survey_mix | tuning.walk_mix
+        return self.search(annealer, aim.best(self.slots), aim, share, tuning.walk_heat, mix)
+
+    def _aim_along(self, position: float) -> tuple[Aim, Annealer]:
+        curve, fewest = Curve(self.archive), self.problem.fewest_visits
+        visits = fewest + position * (curve.visits[-1] - fewest)
+        target = curve.score_at(visits)
+        price = curve.slope(target, self.tuning.slope_width[1] / 2) or self._mean_price()
+        aim = Aim(price, self.pull(curve, target, price, self.tuning.walk_width), target)
+        return aim, self._annealer_for(visits)
+
+    def _annealer_for(self, visits: float) -> Annealer:
+        """That of the shortest period whose plans, repeated, can well have so few visits."""
+        fewest = self.problem.fewest_visits
+        for period, annealer in self.annealers.items():
+            least = annealer.problem.fewest_visits * annealer.repeats
+            if period >= self.tuning.shortest_period and (least == fewest or least <= visits):
+                return annealer
+        return self.whole
+
+    def _by_single_days(
+        self, end: LowEnd | Top, tour: Tour, share: float, heat: float
+    ) -> Iterator[int]:
+        seconds, run = self.budget.seconds(share), (self.budget, self.chance)
+        found = yield from end.search(tour, seconds, heat, self.tuning.end_mix, run)
+        if found is not None:
+            mix = self.tuning.gentle_mix
+            yield from self.search(self.whole, found, Aim(), 0.0, 0.0, mix)
+
+    def _dearest_visit(self) -> float:
+        """A price that makes any visit worth its detour."""
+        problem, sites = self.problem, np.arange(len(self.problem.customers))
+        trips = rough_distances(problem, 0, sites) + rough_distances(problem, sites, 0)
+        dearest = trips.max(where=trips < problem.no_road, initial=0)
+        return float(dearest + problem.vehicles["route_cost"].max()) / self._least_gain()
 
     def top(self, share: float, heat: float) -> Iterator[int]:
         """Search for the best service. If that is daily, one day is solved and copied."""
         slots, problem, tuning = self.slots, self.problem, self.tuning
         before = slots.score[-1], slots.cost[-1]
         daily = self.annealers.get(1) if tuning.top_as_one_day else None
-        # A visit is made worth more than any detour, which finds the most that fit.
-        sites = np.arange(len(problem.customers))
-        trips = rough_distances(problem, 0, sites) + rough_distances(problem, sites, 0)
-        dearest = trips.max(where=trips < problem.no_road, initial=0)
-        dearest += problem.vehicles["route_cost"].max()
-        aim = Aim(dearest * self.chance.between(tuning.top_price) / self._least_gain())
+        aim = Aim(self._dearest_visit() * self.chance.between(tuning.top_price))
         if daily and (self.has_top or self.top_failures % 2 == 0):
             is_fixed = daily.problem.fewest_visits == daily.problem.most_visits
             tour = tour_in(slots, -1) if self.has_top else NO_PLAN
-            yield from self.search(daily, tour, Aim() if is_fixed else aim, share, heat)
+            yield from self.search(
+                daily, tour, Aim() if is_fixed else aim, share, heat, tuning.end_mix
+            )
+        elif self._top_days and (self.has_top or self.top_failures % 2 == 0):
+            tour = tour_in(slots, -1) if self.has_top else NO_PLAN
+            yield from self._by_single_days(self._top_days, tour, share, heat)
         else:
             tour = tour_in(slots, -1) if self.has_plan else problem.first_tour
-            self.whole.habits = tuning.top_mix if self.has_top else {}
-            yield from self.search(self.whole, tour, aim, share, heat * tuning.whole_top_heat)
-            self.whole.habits = {}
+            mix = tuning.top_mix if self.has_top else {}
+            yield from self.search(self.whole, tour, aim, share, heat * tuning.whole_top_heat, mix)
         self.top_stalls = (self.top_stalls + 1) * (before[0] == slots.score[-1])
         self.top_failures = (self.top_failures + 1) * (before == (slots.score[-1], slots.cost[-1]))
 
@@ -135,7 +198,9 @@ class Explorer:
             whole.load(aim.best(self.slots))
             whole.improved[:] = False
             aim, heat = self._varied(aim, chance.between(tuning.refining_heat))
-            yield from whole.anneal(aim, min(seconds, left + budget.SHORTEST), heat, gentle=True)
+            yield from whole.anneal(
+                aim, min(seconds, left + budget.SHORTEST), heat, tuning.gentle_mix
+            )
             yield from self._sweeps(whole)
 
     def around(self, aim: Aim, tour: Tour, share: float) -> Iterator[int]:
@@ -143,7 +208,7 @@ class Explorer:
         reach = self._reach(share, len(tour))
         region = draw_region(self.problem, reach, self.chance) if reach < 1 else None
         return self.search(
-            self.whole, tour, aim, share, self.chance.between(self.tuning.heat), region
+            self.whole, tour, aim, share, self.chance.between(self.tuning.heat), region=region
         )
 
     def search(
@@ -153,6 +218,7 @@ class Explorer:
         aim: Aim,
         share: float,
         heat: float,
+        mix: Mix | None = None,
         region: Integers | None = None,
     ) -> Iterator[int]:
         """Anneal from a tour, or from the annealer's own plan, and spread what was gained."""
@@ -166,7 +232,7 @@ class Explorer:
             share *= len(region) / self.problem.size / min(reach, 1)
         aim, heat = self._varied(aim, heat)
         annealer.improved[:] = False
-        yield from annealer.anneal(aim, self.budget.seconds(share), heat, region)
+        yield from annealer.anneal(aim, self.budget.seconds(share), heat, mix, region)
         if self.has_plan:
             yield from self._sweeps(annealer)
         elif annealer is self.whole and not aim.price:
@@ -177,8 +243,11 @@ class Explorer:
         if self.is_one_plan or not self.tuning.sweeps:
             return
         slots, curve, tuning = self.slots, Curve(self.archive), self.tuning
-        seconds = self.budget.seconds(tuning.sweep_share)
-        polish = int(np.clip(seconds * annealer.rate / self.span / 2, *tuning.polish))
+        share, reach = self.spread
+        seconds = self.budget.seconds(share)
+        moves = max(reach * self.span / annealer.repeats, 1)
+        polish = int(np.clip(seconds * annealer.rate / moves - tuning.move_steps, *tuning.polish))
+        limits = polish, moves, tuning.sweep_overrun * seconds
         if len(improved := np.flatnonzero(annealer.improved[:-1])):
             slots_a_visit = max(typical_grain(self.problem) / slots.scores_per_slot, 1)
             apart = np.diff(improved) > 2 * slots_a_visit
@@ -190,12 +259,12 @@ class Explorer:
                 if slots.cost[slot] == before[slot]:
                     self.whole.load(tour_in(slots, slot))
                     self.whole.tidy(tuning.tidying_effort)
-                    yield from self.whole.sweep(way, curve, polish, seconds)
+                    yield from self.whole.sweep(way, curve, *limits)
         else:
             tour = np.tile(annealer.tour(), annealer.repeats)
             for way in (1, -1):
                 self.whole.load(tour)
-                yield from self.whole.sweep(way, curve, polish, seconds)
+                yield from self.whole.sweep(way, curve, *limits)
 
     def _varied(self, aim: Aim, heat: float) -> tuple[Aim, float]:
         """On a tiny instance, often a wild heat, or a pull that holds the plan at its target."""

@@ -4,9 +4,12 @@ docs/search.md explains them, and benchmarks/ablation.py switches parts off thro
 """
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 from solver.kernels.plus.segment import Excess
+
+
+Mix: TypeAlias = dict[str, float]
 
 
 def _values(**values: float) -> Any:
@@ -20,20 +23,37 @@ class Tuning:
     bottom_share: float = 0.05
     periodic_share: float = 0.15
     pulled_share: float = 1.0
-    loose_share: float = 0.8
     bump_share: float = 0.7
     refining_share: float = 0.12
     refining_end: float = 0.2  # the last part of a run, which does nothing else
     single_end: float = 0.15  # the same for one plan, which then gets short anneals
     fitting_share: float = 0.05  # of the budget, for each try while no plan is feasible
-    sweep_share: float = 0.1  # of the budget, at most
+    sweep_share: float = 0.05  # of the budget, at most
     low_bias: float = 1.3  # plans with few visits are the hardest to pack, so aims lean low
     starved_urge: int = 4  # the factor on the share of a search that is short of time
     top_fading: float = 0.85  # the factor on the top's share, each time that it has not improved
     least_top_patience: float = 0.25
+    # The survey: the most that it takes of the run, and in steps a visit; and, as shares of it,
+    # when the ends are solved and when the long anneal is over, which is later in a crowd.
+    survey_share: float = 0.85
+    survey_steps: float = 2500
+    survey_ends: float = 0.2
+    anchored: float = 0.5
+    crowded_anchor: float = 0.2
+    crowd: int = 4  # processes, of which two can give all that time to the ends
+    anchor: float = 0.65  # the place of the long anneal in a process's stretch
+    stride: float = 0.05  # of a walk, as a share of the front
+    fewest_strides: int = 3
+    anchor_heat: float = 2.5
+    walk_heat: float = 0.4
+    low_heat: float = 1.5
+    walk_width: float = 0.15
+    survey_sweeps: float = 0.12
+    holds: bool = True
+    shortest_period: int = 5  # days, of those that the survey repeats
     # The first searches: their shares of the budget, and their heat.
-    opening_top: tuple[float, float] = (0.02, 0.15)
-    opening_low: tuple[float, float] = (0.03, 0.2)
+    opening_top: float = 0.012
+    opening_low: float = 0.012
     brief_opening: float = 0.01
     glance: float = 1 / 8  # the part of that for the end that another worker takes in earnest
     opening_top_heat: float = 4.0
@@ -67,10 +87,10 @@ class Tuning:
     fine_share: float = 0.5
     fine_anneals: int = 3
     fine_heat: tuple[float, float] = (0.12, 0.4)
-    fine_mix: dict[str, float] = _values(reorder_share=0.7, replan_size=3)  # noqa: RUF009
+    fine_mix: Mix = _values(reorder_share=0.7, replan_size=3)  # noqa: RUF009
     # Fields of the kernels' CONTROL: shares of the steps, the mean number of customers that they
     # take out, and how a route's penalties change each time that it is looked at.
-    mix: dict[str, float] = _values(  # noqa: RUF009
+    mix: Mix = _values(  # noqa: RUF009
         reorder_share=0.35,
         reconnect_share=0.3,
         retype_share=0.1,
@@ -82,14 +102,47 @@ class Tuning:
         reorder_size=8,
         replan_size=5,
         near_stops=8,
+        mending_steps=0,
+        softness=0,
+        shift_softness=0,
+        eagerness=0,
+        loose_share=0.8,
         rise=1.12,
         decay=0.983,
     )
-    gentle_mix: dict[str, float] = _values(  # noqa: RUF009
-        reorder_share=0.2, bias_share=0.1, reorder_size=6, replan_size=3
+    gentle_mix: Mix = _values(  # noqa: RUF009
+        reorder_share=0.2,
+        bias_share=0.1,
+        reorder_size=6,
+        replan_size=3,
+        loose_share=0,
+        softness=0,
+        shift_softness=0,
+        eagerness=0,
     )
-    sweep_mix: dict[str, float] = _values(  # noqa: RUF009
-        reorder_share=0.5, window_share=0.6, chase_share=0.5, replan_size=2, rise=1.3, decay=0.98
+    survey_mix: Mix = _values(  # noqa: RUF009
+        softness=0.17,
+        shift_softness=0,
+        eagerness=0.6,
+        loose_share=0,
+        reorder_share=0.4,
+        window_share=0.9,
+        reconnect_share=0.65,
+        bias_share=0.1,
+        chase_share=0.15,
+        rise=1.1,
+        decay=0.96,
+    )
+    end_mix: Mix = _values(softness=0.1, loose_share=0.8)  # noqa: RUF009
+    walk_mix: Mix = _values(eagerness=0.2)  # noqa: RUF009
+    sweep_mix: Mix = _values(  # noqa: RUF009
+        reorder_share=0.5,
+        window_share=0.6,
+        chase_share=0.5,
+        replan_size=2,
+        mending_steps=20,
+        rise=1.3,
+        decay=0.98,
     )
     tip_hope: float = 1.5  # in mean legs: what better unloadings may save on a finished step
     tidying_effort: int = 1000  # before a sweep, so that the plans along it are tidy too
@@ -99,10 +152,15 @@ class Tuning:
     wild_heat: tuple[float, float] = (1.0, 50.0)  # a factor
     wild_pull: tuple[float, float] = (0.1, 30.0)  # in the cost of a mean visit
     classic_reorder_share: float = 0.55  # there, every other step reopens all days
-    top_mix: dict[str, float] = _values(reorder_share=0.85)  # noqa: RUF009
+    top_mix: Mix = _values(reorder_share=0.85)  # noqa: RUF009
     # Added in step with the squared share of the day for which customers are closed.
-    timed_mix: dict[str, float] = _values(near_stops=36, reorder_size=9)  # noqa: RUF009
+    timed_mix: Mix = _values(near_stops=36, reorder_size=9)  # noqa: RUF009
     penalties: Excess = Excess(load=1.0, overtime=2.0, lateness=0.7, barred=2.0)  # noqa: RUF009
-    polish: tuple[int, int] = (2, 16)  # steps after each move of a sweep
+    polish: tuple[int, int] = (1, 16)  # steps after each move of a sweep
+    move_steps: float = 4  # what a move of a sweep costs without them
+    sweep_overrun: float = 2.0
+    opening_sweeps: float = 0.025
+    stride_reach: float = 1.5
+    one_day_share: float = 1.0
     sweeps: bool = True
     top_as_one_day: bool = True

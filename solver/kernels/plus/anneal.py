@@ -3,9 +3,9 @@
 from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.routes import reprice
 from solver.kernels.plus.ruin import random_visit_day
-from solver.kernels.plus.state import LIMITS, State
+from solver.kernels.plus.state import LIMITS, State, is_feasible
 from solver.kernels.plus.step import step
-from solver.kernels.plus.workspace import ANY_DAY, Workspace
+from solver.kernels.plus.workspace import Workspace
 from solver.kernels.problem import Problem
 from solver.kernels.random import below, uniform
 from solver.model.archive import Slots
@@ -20,9 +20,11 @@ WIDE_FOCUS, LINGERING_STEPS, LINGERING_NEIGHBOURS = 512, 64, 16
 
 @helper
 def anneal(problem: Problem, state: State, work: Workspace, slots: Slots, steps: int) -> int:
-    """Take so many steps, and return the number of plans that the archive took."""
+    """Take so many steps, and more to mend a limit. Returns the plans that the archive took."""
     control, wins = work.control[0], 0
-    for _ in range(steps):
+    for done in range(steps + control.mending_steps):
+        if done >= steps and is_feasible(problem, state):
+            break
         seed, day = _choose_visit(problem, state, work)
         wins += step(problem, state, work, slots, seed, day)
         control.steps_since_adapting += 1
@@ -39,20 +41,17 @@ def _choose_visit(problem: Problem, state: State, work: Workspace) -> tuple[int,
     if control.troubled_count > 0 and uniform(generator) < control.chase_share:
         troubled = work.troubled[below(generator, control.troubled_count)]
         day, route = whole(troubled.day), state.routes[troubled.day, troubled.route]
-        if route.is_broken and (control.only_day == ANY_DAY or control.only_day == day):
+        if route.is_broken:
             seed = whole(route.first)
             for _ in range(below(generator, route.size)):
                 seed = whole(state.stops[day, seed].after)
             return seed, day
-    seed = drawn = work.focus[below(generator, control.focus_count)]
+    seed = work.focus[below(generator, control.focus_count)]
     if control.focus_count > WIDE_FOCUS:
         if control.anchor == 0 or below(generator, LINGERING_STEPS) == 0:
             control.anchor = seed
         else:
             seed = whole(problem.neighbours[control.anchor, below(generator, LINGERING_NEIGHBOURS)])
-    if control.only_day != ANY_DAY:
-        is_visited = state.is_visited[control.only_day, seed]
-        return whole(seed if is_visited else drawn), control.only_day
     return seed, random_visit_day(problem, state, work, seed)
 
 

@@ -8,7 +8,7 @@ from solver.kernels.distances import distance_from, distance_to
 from solver.kernels.jit import helper, inline, whole
 from solver.kernels.plus.candidates import list_candidates
 from solver.kernels.plus.ends import then_tip, tip_then
-from solver.kernels.plus.routes import cut_between, quote
+from solver.kernels.plus.routes import cut_between, quote, room_left, strain
 from solver.kernels.plus.segment import (
     BARRED,
     LOAD,
@@ -120,10 +120,10 @@ def _bound_candidates(
 @inline
 def cheapest_place(problem: Problem, places: Records, count: int, load: float) -> tuple[int, float]:
     """The best of the listed places for this load, and its price with penalties."""
-    best, best_cost = 0, np.inf
+    best, best_cost, softness = 0, np.inf, places[0].softness
     for index in range(count):
         place = places[index]
-        cost = place.cost + place.penalty * max(load - place.room, 0.0)
+        cost = place.cost + place.penalty * strain(load - place.room, softness)
         if problem.has_haul:
             cost += place.slope * load
         best = index if cost < best_cost else best
@@ -147,12 +147,17 @@ def _list_by_distance(
     if overlooked < count and count > 1:
         count -= 1
         places[overlooked] = places[count]
-    routes, capacity = state.routes[day], problem.vehicles[0].capacity
-    penalty = state.prices[0].excess[LOAD]
+    routes, vehicle, prices = state.routes[day], problem.vehicles[0], state.prices[0]
+    penalty, softness = prices.excess[LOAD], prices.softness
+    places[0].softness = softness
     for index in range(count):
         place = places[index]
         route = routes[place.route]
-        place.room, place.penalty = max(capacity - route.load, 0.0), penalty * route.strictness
+        place.room, place.penalty = (
+            room_left(state, vehicle, route.load),
+            penalty * route.strictness,
+        )
+        place.cost -= place.penalty * strain(-place.room, softness)
     return count
 
 
@@ -198,7 +203,9 @@ def _add_ways(
     if problem.has_tips and len(problem.tips) > 1:
         return _add_by_tips(problem, state, work, visit, spot, places, found)
     room = max(vehicle.capacity - route.load, 0.0)
-    if least + prices[LOAD] * route.strictness * max(visit.lightest - room, 0.0) < found.bound:
+    free, softness = room_left(state, vehicle, route.load), state.prices[0].softness
+    added = strain(visit.lightest - free, softness) - strain(-free, softness)
+    if least + prices[LOAD] * route.strictness * added < found.bound:
         found = _add(problem, state, visit, spot, places, found)
     if problem.has_fleet and visit.heaviest > room:
         larger, extra = larger_vehicle(problem, state, visit.day, route, visit.heaviest)
@@ -278,7 +285,9 @@ def _add(
     place = places[found.places]
     place.route, place.before, place.vehicle, place.tip_before, place.tip_after = spot
     place.cost, place.slope = cost, load_slope(problem, vehicle, head, leg, tail)
-    place.room = max(vehicle.capacity - last_load(problem, head) - tail.load, 0.0)
+    place.room = room_left(state, vehicle, last_load(problem, head) + tail.load)
     place.penalty = state.prices[0].excess[LOAD] * route.strictness
-    cost += place.penalty * max(visit.heaviest - place.room, 0.0)
+    place.softness = state.prices[0].softness
+    place.cost -= place.penalty * strain(-place.room, place.softness)
+    cost = place.cost + place.penalty * strain(visit.heaviest - place.room, place.softness)
     return Found(found.places + 1, min(cost, found.bound))

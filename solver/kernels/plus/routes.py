@@ -1,11 +1,14 @@
 """Measuring and pricing whole routes, and keeping the plan's totals in step."""
 
+from typing import NamedTuple
+
 from solver.kernels.distances import distance_from
 from solver.kernels.jit import helper, inline
 from solver.kernels.plus.ends import head_of, tail_of, then_tip, tip_then
 from solver.kernels.plus.rest import NO_REST, best_rest, needs_rest
 from solver.kernels.plus.segment import (
     LOAD,
+    OVERTIME,
     Excess,
     Segment,
     assess,
@@ -24,6 +27,13 @@ from solver.kernels.plus.state import (
 )
 from solver.kernels.problem import Problem
 from solver.model.arrays import Record
+
+
+class LoadTerms(NamedTuple):
+    room: float
+    softness: float
+    penalty: float  # for a unit of overload
+    slope: float  # the cost of a unit of load
 
 
 @inline
@@ -64,9 +74,40 @@ def whole_route(problem: Problem, state: State, day: int, route: Record) -> Segm
 
 
 @inline
-def penalty_of(state: State, day: int, route: Record, excess: Excess, duration: float) -> float:
+def strain(amount: float, softness: float) -> float:
+    """The excess that is charged for an amount, counted from `softness` below its limit.
+
+    The price sets in gradually around the limit, so that full routes can still trade visits.
+    """
+    amount = max(amount, 0.0)
+    gentle = min(amount, 2 * softness)
+    return amount - gentle + gentle * gentle / (4 * softness + 1e-300)
+
+
+@inline
+def room_left(state: State, vehicle: Record, load: float) -> float:
+    """What a vehicle can take on at no charge; below 0 if it is charged already."""
+    return float(vehicle.capacity - state.prices[0].softness - load)
+
+
+@inline
+def penalty_of(
+    state: State,
+    day: int,
+    route: Record,
+    vehicle: Record,
+    excess: Excess,
+    load: float,
+    duration: float,
+) -> float:
     """The one penalty rule: each excess at its price, times the route's strictness."""
     prices, penalty = state.prices[0], 0.0
+    if prices.softness > 0:
+        overload = strain(-room_left(state, vehicle, load), prices.softness)
+        penalty += prices.excess[LOAD] * (overload - excess[LOAD])
+    if prices.shift_softness > 0:
+        overtime = strain(duration + prices.shift_softness - vehicle.shift, prices.shift_softness)
+        penalty += prices.excess[OVERTIME] * (overtime - excess[OVERTIME])
     for limit in range(LIMITS):
         penalty += prices.excess[limit] * excess[limit]
     penalty *= route.strictness
@@ -88,7 +129,8 @@ def quote(
         delay = problem.rest.duration if route.rest_delay == NO_REST else route.rest_delay
         lateness = route.rest_lateness
     cost, excess = assess(problem, vehicle, changed, delay, lateness)
-    penalty = penalty_of(state, day, route, excess, duration_of(problem, changed) + delay)
+    duration = duration_of(problem, changed) + delay
+    penalty = penalty_of(state, day, route, vehicle, excess, changed.load, duration)
     return float(cost + penalty - route.cost - route.penalty)
 
 
@@ -103,14 +145,15 @@ def settle(problem: Problem, state: State, day: int, route: Record, segment: Seg
         if route.size > 0 and needs_rest(problem, segment):
             delay, lateness = best_rest(problem, state, day, route, segment.timing, segment.busy)
             route.rest_delay, route.rest_lateness = delay, lateness
-    cost, excess = assess(problem, vehicle_of(problem, route), segment, delay, lateness)
+    vehicle = vehicle_of(problem, route)
+    cost, excess = assess(problem, vehicle, segment, delay, lateness)
     if problem.has_fleet and route.size == 0:
         cost = 0.0
     duration, is_broken = duration_of(problem, segment) + delay, False
     for limit in range(LIMITS):
         route.excess[limit] = excess[limit]
         is_broken |= excess[limit] > 0
-    penalty = penalty_of(state, day, route, excess, duration)
+    penalty = penalty_of(state, day, route, vehicle, excess, segment.load, duration)
     totals.cost += cost - route.cost
     totals.penalty += penalty - route.penalty
     totals.broken_routes += is_broken - route.is_broken
@@ -127,26 +170,22 @@ def measure(problem: Problem, state: State, day: int, route: Record) -> None:
 @helper
 def reprice(problem: Problem, state: State) -> None:
     """Work out the totals afresh, as is needed whenever prices or strictness have changed."""
-    totals, prices = state.totals[0], state.prices[0]
+    totals = state.totals[0]
     totals.cost = totals.penalty = 0.0
     for day in range(problem.days):
         for index in state.roster[day, : state.route_count[day]]:
-            route, penalty = state.routes[day, index], 0.0
-            for limit in range(LIMITS):
-                penalty += prices.excess[limit] * route.excess[limit]
-            route.penalty = route.strictness * penalty
-            if prices.levelling > 0:
-                hourly = prices.levelling * route.duration + state.hour_prices[day]
-                route.penalty += route.duration * hourly
+            route = state.routes[day, index]
+            vehicle, load = vehicle_of(problem, route), route.load
+            route.penalty = penalty_of(
+                state, day, route, vehicle, route.excess, load, route.duration
+            )
             totals.cost += route.cost
             totals.penalty += route.penalty
 
 
 @inline
-def load_terms(
-    problem: Problem, state: State, day: int, customer: int
-) -> tuple[float, float, float]:
-    """For the trip that makes a visit: its room left, and the prices of overload and of load."""
+def load_terms(problem: Problem, state: State, day: int, customer: int) -> LoadTerms:
+    """The terms on which the trip that makes a visit takes more load, or less."""
     stop = state.stops[day, customer]
     route = state.routes[day, stop.route]
     vehicle, load, slope = vehicle_of(problem, route), route.load, 0.0
@@ -157,11 +196,12 @@ def load_terms(
         slope = load_slope(
             problem, vehicle, head, distance_from(problem, customer, tail.first), tail
         )
-    return vehicle.capacity - load, state.prices[0].excess[LOAD] * route.strictness, slope
+    prices, room = state.prices[0], room_left(state, vehicle, load)
+    return LoadTerms(room, prices.softness, prices.excess[LOAD] * route.strictness, slope)
 
 
 @inline
-def load_change_price(terms: tuple[float, float, float], change: float) -> float:
+def load_change_price(terms: LoadTerms, change: float) -> float:
     """The price of a change in the load of a visit, given its `load_terms`."""
-    room, penalty, slope = terms
-    return penalty * (max(change - room, 0.0) - max(-room, 0.0)) + slope * change
+    room, softness, penalty, slope = terms
+    return penalty * (strain(change - room, softness) - strain(-room, softness)) + slope * change

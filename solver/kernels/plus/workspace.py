@@ -12,7 +12,6 @@ from solver.model.arrays import Flags, Floats, Integers, Records
 
 MAX_PLACES = 128
 MAX_TROUBLED = 64
-ANY_DAY = -1
 
 CONTROL = np.dtype(
     [
@@ -28,11 +27,16 @@ CONTROL = np.dtype(
         ("hope", np.float64),  # what a half-done step may yet save, by unloadings or level hours
         ("repeats", np.int64),  # of the searched period in the horizon
         ("focus_count", np.int64),
-        ("only_day", np.int64),  # to which the steps keep; ANY_DAY for none
         # The course of an anneal. Its heat is in mean legs, and its progress runs from 0 to 1.
         *((name, np.float64) for name in ("heat", "cold", "done", "until", "urgency")),
         ("first_floors", np.float64, LIMITS),
         ("limits", np.float64, LIMITS),  # the size of each, which scales what is tolerated
+        ("softness", np.float64),  # at first, as a share of the smallest capacity
+        ("shift_softness", np.float64),  # the same for the shift
+        ("smallest_capacity", np.float64),  # 0 where loads have no soft limit
+        ("eagerness", np.float64),  # the share by which the price is raised at first
+        ("last_price", np.float64),
+        ("loose_share", np.float64),  # the chance that it begins loose
         ("is_loose", np.bool_),
         ("holds", np.bool_),  # whether the price moves until the plan has the target's score
         # The mix of steps.
@@ -47,6 +51,7 @@ CONTROL = np.dtype(
         ("reorder_size", np.int64),
         ("replan_size", np.int64),
         ("near_stops", np.int64),
+        ("mending_steps", np.int64),  # added to a run of steps while a limit is broken
         ("tries_both_sides", np.bool_),  # of each near stop
         # How penalties adapt.
         ("floors", np.float64, LIMITS),  # the least price of each excess
@@ -85,10 +90,10 @@ PENDING = np.dtype(
     [("customer", np.uint16), ("gap", np.uint16), ("visits", np.uint16), ("order", np.float64)],
     align=True,
 )
-# A visit with a load costs `cost + slope * load + penalty * max(load - room, 0)` there.
+# A visit with a load costs `cost + slope * load + penalty * strain(load - room, softness)` there.
 PLACE = np.dtype(
     [
-        *((name, np.float64) for name in ("cost", "room", "penalty", "slope")),
+        *((name, np.float64) for name in ("cost", "room", "softness", "penalty", "slope")),
         *((name, np.uint16) for name in ("route", "before", "vehicle", "tip_before", "tip_after")),
     ],
     align=True,
