@@ -38,16 +38,16 @@ class Tuning:
     survey_share: float = 0.85
     survey_steps: float = 2500
     survey_ends: float = 0.2
-    anchored: float = 0.5
+    anchored: float = 0.55
     crowded_anchor: float = 0.2
     crowd: int = 4  # processes, of which two can give all that time to the ends
     anchor: float = 0.65  # the place of the long anneal in a process's stretch
     stride: float = 0.05  # of a walk, as a share of the front
     fewest_strides: int = 3
     anchor_heat: float = 2.5
-    walk_heat: float = 0.4
+    walk_heat: float = 0.5
     low_heat: float = 1.5
-    walk_width: float = 0.15
+    walk_width: float = 0.2
     survey_sweeps: float = 0.12
     holds: bool = True
     shortest_period: int = 5  # days, of those that the survey repeats
@@ -121,7 +121,7 @@ class Tuning:
         eagerness=0,
     )
     survey_mix: Mix = _values(  # noqa: RUF009
-        softness=0.17,
+        softness=0.2,
         shift_softness=0,
         eagerness=0.6,
         loose_share=0,
@@ -134,7 +134,7 @@ class Tuning:
         decay=0.96,
     )
     end_mix: Mix = _values(softness=0.1, loose_share=0.8)  # noqa: RUF009
-    walk_mix: Mix = _values(eagerness=0.2)  # noqa: RUF009
+    walk_mix: Mix = _values(eagerness=0)  # noqa: RUF009
     sweep_mix: Mix = _values(  # noqa: RUF009
         reorder_share=0.5,
         window_share=0.6,
