@@ -41,7 +41,7 @@ def points_of(network: Network) -> Records:
 
 def as_rows(points: Records) -> Floats:
     """[site, axis]"""
-    return points.view(np.float64).reshape(-1, len(POINT))
+    return points.view(np.float64).reshape(len(points), -1)
 
 
 def longest_leg(points: Records, ruler: Ruler) -> float:

@@ -43,7 +43,7 @@ class Archive:
         most_visits = max(highest_score if most_visits is None else most_visits, 1)
         scores = highest_score - lowest_score + 1
         most_slots = MAX_TINY_SLOTS if most_visits <= TINY_VISITS else MAX_SLOTS
-        affordable = min(most_slots, max(16, MAX_STORED_STOPS // most_visits))
+        affordable = min(most_slots, max(6, MAX_STORED_STOPS // most_visits))
         scores_per_slot = -(-scores // affordable)
         size = -(-scores // scores_per_slot) + 1
         self.slots = Slots(

@@ -81,7 +81,7 @@ def strain(amount: float, softness: float) -> float:
     """
     amount = max(amount, 0.0)
     gentle = min(amount, 2 * softness)
-    return amount - gentle + gentle * gentle / (4 * softness + 1e-300)
+    return amount - gentle + gentle * gentle * (0.25 / (softness + 1e-300))
 
 
 @inline
