@@ -8,6 +8,7 @@ import hashlib
 from types import SimpleNamespace
 from typing import Any, TypeVar
 
+from llvmlite import binding
 from llvmlite import ir as llvm
 from numba.core import cgutils, codegen, compiler, ir, types
 from numba.core.compiler_machinery import FunctionPass, register_pass
@@ -17,6 +18,10 @@ from numba.core.untyped_passes import IRProcessing
 from numba.extending import intrinsic, lower_getattr_generic, models, register_model
 
 Value = TypeVar("Value")
+
+# LLVM turns conditional moves into branches, which in a search no processor can predict.
+if binding.get_process_triple().startswith("x86_64"):
+    binding.set_option("", "-x86-cmov-converter=false")
 
 
 class _Reference(types.Type):

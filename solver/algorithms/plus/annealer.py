@@ -13,6 +13,7 @@ from solver.algorithms.plus.chance import Chance
 from solver.algorithms.plus.scales import Scales, routes_in_use, scales_of
 from solver.algorithms.plus.tuning import Mix, Tuning
 from solver.kernels.plus import entry
+from solver.kernels.plus.candidates import SAMPLED_ROUTES
 from solver.kernels.plus.state import new_state
 from solver.kernels.plus.tips import REVIEWED_STOPS
 from solver.kernels.plus.workspace import new_workspace
@@ -241,6 +242,8 @@ def _mix_of_steps(problem: Problem, tuning: Tuning) -> dict[str, float]:
         mix["retype_share"] = 0.0
     if not problem.has_tips or len(problem.tips) == 1:
         mix["retip_share"] = 0.0
+    if problem.has_order:  # each leg costs more to price
+        mix["few_routes"] = SAMPLED_ROUTES
     if problem.has_hours:
         tightness = _tightness(problem) ** 2
         mix |= {name: mix[name] + int(more * tightness) for name, more in tuning.timed_mix.items()}

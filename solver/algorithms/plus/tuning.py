@@ -102,6 +102,7 @@ class Tuning:
         reorder_size=8,
         replan_size=5,
         near_stops=8,
+        few_routes=16,
         mending_steps=0,
         softness=0,
         shift_softness=0,

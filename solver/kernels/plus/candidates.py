@@ -38,9 +38,11 @@ def _near_stops(problem: Problem, state: State, work: Workspace, day: int, custo
 
 
 @inline
-def _sampled_routes(state: State, work: Workspace, day: int, many: int) -> tuple[int, int]:
+def _sampled_routes(state: State, work: Workspace, day: int, near: int) -> tuple[int, int]:
     """The rank of the first route to try at the depot, and how many."""
-    used = state.route_count[day]
+    control, used = work.control[0], state.route_count[day]
+    # Enough near stops stand in for most routes.
+    many = control.few_routes if near == control.near_stops else MANY_ROUTES
     return (below(work.generator, used), SAMPLED_ROUTES) if used > many else (0, used)
 
 
@@ -62,8 +64,8 @@ def _on_the_better_side(
         behind = _by_way_of(problem, site, customer, stop.after) - stop.leg_out
         ahead = _by_way_of(problem, stop.before, customer, site) - stop.leg_in
         place.cost, place.route = min(behind, ahead), stop.route
-        place.before = site if behind < ahead else stop.before
-    rank, tried = _sampled_routes(state, work, day, MANY_ROUTES)
+        place.before = whole(stop.before) + (whole(site) - whole(stop.before)) * (behind < ahead)
+    rank, tried = _sampled_routes(state, work, day, count)
     for _ in range(tried):
         place = found[np.uint64(count)]
         place.route = state.roster[day, rank]
@@ -88,9 +90,7 @@ def _in_order(
 ) -> int:
     """Under tight hours the longer detour at a stop may be the only one in time, so both count."""
     stops, control, count = state.stops[day], work.control[0], 0
-    # Here each leg costs more to price, so enough near stops stand in for the other routes.
-    many = SAMPLED_ROUTES if near == control.near_stops else MANY_ROUTES
-    rank, tried = _sampled_routes(state, work, day, many)
+    rank, tried = _sampled_routes(state, work, day, near)
     for index in range(near + tried):
         if index < near:
             site = whole(work.near[index])
