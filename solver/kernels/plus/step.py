@@ -20,6 +20,7 @@ from solver.model.archive import Slots
 
 WIDEST_WINDOW = 10  # days that most steps reopen at most, which keeps long horizons cheap
 NARROW_WINDOW = 3
+FREQUENT_HORIZON = 0.1  # a factor on the share of steps that open every day
 PRICE_NOISE = 0.1
 REVERSING = 16  # where order matters, one reconnection in so many reverses the whole route
 # In mean legs: what ruin and recreate may yet mend, and what counts as a tie.
@@ -189,7 +190,7 @@ def _mark_customers(problem: Problem, state: State, work: Workspace, seed: int, 
     """Choose the customers and the open days, and return the number of those."""
     control, generator, width = work.control[0], work.generator, problem.days
     is_served = state.visit_count[seed] > 0
-    if is_served and uniform(generator) >= control.horizon_share:
+    if is_served and uniform(generator) >= _horizon_share(problem, state, work, seed):
         width = min(width, WIDEST_WINDOW)
         if uniform(generator) < control.window_share:
             width = 1 + below(generator, min(width, NARROW_WINDOW))
@@ -199,6 +200,15 @@ def _mark_customers(problem: Problem, state: State, work: Workspace, seed: int, 
     else:
         mark_strings(problem, state, work, day, seed, control.replan_size)
     return width
+
+
+@inline
+def _horizon_share(problem: Problem, state: State, work: Workspace, seed: int) -> float:
+    """How often every day is opened: seldom for even gaps of 1 and 2, which windows can move."""
+    share = float(work.control[0].horizon_share)
+    if problem.has_day_rules and share < 1 and problem.customers[seed].spacing >= 0:
+        share *= FREQUENT_HORIZON if 2 * state.visit_count[seed] > problem.days else 1.0
+    return share
 
 
 @inline
