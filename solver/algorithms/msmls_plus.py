@@ -81,7 +81,7 @@ class _Schedule:
         explorer.spread = Spread(self.budget.share(self.budget.run * tuning.opening_sweeps), 1.0)
         if len(problem.first_tour):
             yield from explorer.search(
-                explorer.whole, problem.first_tour, Aim(), low / 4, tuning.cold
+                explorer.whole, problem.first_tour, Aim(), low / 4, tuning.mending_heat
             )
         if not explorer.is_one_plan:
             yield from explorer.top(top, tuning.opening_top_heat)

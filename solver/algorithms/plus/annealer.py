@@ -121,13 +121,13 @@ class Annealer:
 
         `mix` holds changes to the tuning's own.
         """
-        control, budget, tuning = self._control, self._budget, self._tuning
+        control, budget = self._control, self._budget
         self._reset(aim, penalty=1.0)
         self._look_at(np.arange(1, self.problem.size + 1) if region is None else region, seconds)
         self._set(mix or {})
         control["is_loose"] = self._chance.hits(control["loose_share"])
         control["shift_softness"] *= self._has_shifts
-        control["heat"], control["cold"], control["urgency"] = heat, tuning.cold, 1.0
+        control["heat"], control["urgency"] = heat, 1.0
         began = now = budget.elapsed()
         until, stride = 0.0, min(LONGEST_CALL, seconds / self.looks)
         while until < 1:

@@ -12,7 +12,7 @@ from solver.algorithms.plus.annealer import NO_PLAN, Annealer, typical_grain
 from solver.algorithms.plus.budget import STEPS_A_SECOND, Budget
 from solver.algorithms.plus.chance import Chance
 from solver.algorithms.plus.one_day import LowEnd, Top, one_day_ends
-from solver.algorithms.plus.periods import shortened
+from solver.algorithms.plus.periods import is_repeated, shortened
 from solver.algorithms.plus.regions import draw_region
 from solver.algorithms.plus.tuning import Mix, Tuning
 from solver.kernels.problem import NO_LIMIT, Problem, rough_distances
@@ -87,7 +87,7 @@ class Explorer:
     def walk(self, position: float, share: float) -> Iterator[int]:
         """A warm anneal that carries the best plan near a position to it."""
         (aim, annealer), tuning = self._aim_along(position), self.tuning
-        mix = tuning.survey_mix | tuning.walk_mix
+        mix, aim = tuning.survey_mix | tuning.walk_mix, replace(aim, holds=tuning.walk_holds)
         return self.search(annealer, aim.best(self.slots), aim, share, tuning.walk_heat, mix)
 
     def _aim_along(self, position: float) -> tuple[Aim, Annealer]:
@@ -106,6 +106,11 @@ class Explorer:
             if period >= self.tuning.shortest_period and (least == fewest or least <= visits):
                 return annealer
         return self.whole
+
+    def _annealer_of(self, tour: Tour) -> Annealer:
+        """That of the plan's own period."""
+        periods = (each for period, each in self.annealers.items() if period >= self.tuning.shortest_period)
+        return next((each for each in periods if is_repeated(tour, each.repeats)), self.whole)
 
     def _by_single_days(
         self, end: LowEnd | Top, tour: Tour, share: float, heat: float
@@ -192,16 +197,20 @@ class Explorer:
             curve = Curve(self.archive)
             low, high = np.interp(self.problem.focus, curve.score, curve.visits)
             target = curve.score_at(chance.generator.uniform(low - 1, high + 1))
+            if not np.isfinite(self.problem.focus).any() and chance.hits(tuning.refining_bumps):
+                target = curve.bump(chance.generator)
             price = curve.slope(target, tuning.refining_width)
             aim = Aim(price, self.pull(curve, target, price, tuning.refining_width), target)
             seconds = chance.between(tuning.refining_steps) * self.problem.size / whole.rate
-            whole.load(aim.best(self.slots))
-            whole.improved[:] = False
+            tour = aim.best(self.slots)
+            annealer = self._annealer_of(tour) if chance.hits(tuning.refining_periods) else whole
+            annealer.load(tour)
+            annealer.improved[:] = False
             aim, heat = self._varied(aim, chance.between(tuning.refining_heat))
-            yield from whole.anneal(
+            yield from annealer.anneal(
                 aim, min(seconds, left + budget.SHORTEST), heat, tuning.gentle_mix
             )
-            yield from self._sweeps(whole)
+            yield from self._sweeps(annealer)
 
     def around(self, aim: Aim, tour: Tour, share: float) -> Iterator[int]:
         """Anneal a plan or, if the share is too short for that, one region of it."""
@@ -245,11 +254,12 @@ class Explorer:
         slots, curve, tuning = self.slots, Curve(self.archive), self.tuning
         share, reach = self.spread
         seconds = self.budget.seconds(share)
-        moves = max(reach * self.span / annealer.repeats, 1)
+        sweeper = annealer if annealer.problem.days >= tuning.shortest_period else self.whole
+        moves = max(reach * self.span / sweeper.repeats, 1)
         polish = int(np.clip(seconds * annealer.rate / moves - tuning.move_steps, *tuning.polish))
         limits = polish, moves, tuning.sweep_overrun * seconds
         if len(improved := np.flatnonzero(annealer.improved[:-1])):
-            slots_a_visit = max(typical_grain(self.problem) / slots.scores_per_slot, 1)
+            slots_a_visit = max(sweeper.repeats * typical_grain(self.problem) / slots.scores_per_slot, 1)
             apart = np.diff(improved) > 2 * slots_a_visit
             ends = [(slot, 1) for slot in improved[np.append(apart, True)]]
             ends += [(slot, -1) for slot in improved[np.append(True, apart)]]
@@ -257,14 +267,17 @@ class Explorer:
             for slot, way in self.chance.generator.permutation(ends).tolist():
                 # A sweep that has just passed here has done this one's work.
                 if slots.cost[slot] == before[slot]:
-                    self.whole.load(tour_in(slots, slot))
-                    self.whole.tidy(tuning.tidying_effort)
-                    yield from self.whole.sweep(way, curve, *limits)
+                    tour = tour_in(slots, slot)
+                    # Another worker's plan may have taken the slot.
+                    own = sweeper if is_repeated(tour, sweeper.repeats) else self.whole
+                    own.load(tour)
+                    own.tidy(tuning.tidying_effort)
+                    yield from own.sweep(way, curve, *limits)
         else:
             tour = np.tile(annealer.tour(), annealer.repeats)
             for way in (1, -1):
-                self.whole.load(tour)
-                yield from self.whole.sweep(way, curve, *limits)
+                sweeper.load(tour)
+                yield from sweeper.sweep(way, curve, *limits)
 
     def _varied(self, aim: Aim, heat: float) -> tuple[Aim, float]:
         """On a tiny instance, often a wild heat, or a pull that holds the plan at its target."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.kernels.customers import WEEK, score_range, visit_bounds
 from solver.kernels.problem import NO_LIMIT, Problem, frozen
+from solver.model.plan import Tour
 
 
 def shortened(problem: Problem, period: int) -> Problem | None:
@@ -39,6 +40,11 @@ def shortened(problem: Problem, period: int) -> Problem | None:
     if problem.has_day_rules:
         short = short._replace(least_squares=frozen(problem.least_squares[:, ::repeats] / repeats))
     return short._replace(hours=frozen(problem.hours[:period])) if problem.has_hours else short
+
+
+def is_repeated(tour: Tour, repeats: int) -> bool:
+    """Whether a plan is so many copies of its first days."""
+    return len(tour) % repeats == 0 and bool((tour.reshape(repeats, -1) == tour[: len(tour) // repeats]).all())
 
 
 def _can_repeat(problem: Problem, period: int) -> bool:

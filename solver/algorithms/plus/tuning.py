@@ -35,20 +35,23 @@ class Tuning:
     least_top_patience: float = 0.25
     # The survey: the most that it takes of the run, and in steps a visit; and, as shares of it,
     # when the ends are solved and when the long anneal is over, which is later in a crowd.
-    survey_share: float = 0.85
+    survey_share: float = 0.8
     survey_steps: float = 2500
     survey_ends: float = 0.2
     anchored: float = 0.55
     crowded_anchor: float = 0.2
     crowd: int = 4  # processes, of which two can give all that time to the ends
     anchor: float = 0.65  # the place of the long anneal in a process's stretch
-    stride: float = 0.05  # of a walk, as a share of the front
+    stride: float = 0.04  # of a walk, as a share of the front
     fewest_strides: int = 3
     anchor_heat: float = 2.5
     walk_heat: float = 0.5
     low_heat: float = 1.5
     walk_width: float = 0.2
     survey_sweeps: float = 0.12
+    walk_holds: bool = True
+    refining_bumps: float = 0.7
+    refining_periods: float = 0.7
     holds: bool = True
     shortest_period: int = 5  # days, of those that the survey repeats
     # The first searches: their shares of the budget, and their heat.
@@ -56,7 +59,7 @@ class Tuning:
     opening_low: float = 0.012
     brief_opening: float = 0.01
     glance: float = 1 / 8  # the part of that for the end that another worker takes in earnest
-    opening_top_heat: float = 4.0
+    opening_top_heat: float = 2.5
     opening_heat: float = 1.5
     # Ranges, drawn on a log scale: a search's share of the budget, and its first temperature
     # in mean legs.
@@ -75,7 +78,7 @@ class Tuning:
     pull_width: tuple[float, float] = (0.02, 0.4)
     refining_width: float = 0.05
     held_width: float = 0.03
-    cold: float = 0.05
+    mending_heat: float = 0.05  # for a plan that the user brings
     # Steps of the budget's clock, for each visit of the plan.
     fewest_steps: float = 20  # with fewer, only a region is annealed
     opening_steps: float = 125
@@ -101,8 +104,9 @@ class Tuning:
         chase_share=0.25,
         reorder_size=8,
         replan_size=5,
+        cold=0.05,
         near_stops=8,
-        few_routes=16,
+        few_routes=3,
         mending_steps=0,
         softness=0,
         shift_softness=0,
@@ -134,7 +138,7 @@ class Tuning:
         rise=1.1,
         decay=0.96,
     )
-    end_mix: Mix = _values(softness=0.1, loose_share=0.8)  # noqa: RUF009
+    end_mix: Mix = _values(softness=0.15, loose_share=0.8)  # noqa: RUF009
     walk_mix: Mix = _values(eagerness=0)  # noqa: RUF009
     sweep_mix: Mix = _values(  # noqa: RUF009
         reorder_share=0.5,

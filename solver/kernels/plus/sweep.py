@@ -100,17 +100,17 @@ def _mend(problem: Problem, state: State, work: Workspace, slots: Slots, steps: 
 def _surplus(state: State, work: Workspace, slots: Slots) -> float:
     """What the plan costs above the archive's of about its score."""
     control, totals = work.control[0], state.totals[0]
-    slot = slot_of(slots, totals.score)
-    return float(
-        totals.cost - slots.cost[slot] - control.price * (totals.score - slots.score[slot])
-    )
+    score, cost = totals.score * control.repeats, totals.cost * control.repeats
+    slot = slot_of(slots, score)
+    surplus = cost - slots.cost[slot] - control.price * (score - slots.score[slot])
+    return float(surplus / control.repeats)
 
 
 @inline
 def _miss(state: State, work: Workspace, slots: Slots) -> float:
     """A failure counts for more, the further the plan is from the front."""
     control = work.control[0]
-    slots_a_move = min(control.grain / slots.scores_per_slot, 1.0)
+    slots_a_move = min(control.grain * control.repeats / slots.scores_per_slot, 1.0)
     return float((1 + max(_surplus(state, work, slots), 0.0) / control.edge) * slots_a_move)
 
 
