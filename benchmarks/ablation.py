@@ -18,14 +18,18 @@ from solver.algorithms.msmls_plus import MsmlsPlus
 from solver.algorithms.plus.tuning import Tuning
 from solver.algorithms.protocol import Search
 from solver.kernels.problem import Problem
+from solver.model.instance import MAX_DAYS
 
 INSTANCES = ["p03", "p05", "p06", "p10", "p11", "p12", "p13", "p22", "p27", "p30"]
-MIX = Tuning().mix
+MIX, SHARP = Tuning().mix, Tuning().survey_mix | {"softness": 0}
 WITHOUT = {
     "nothing": Tuning(),
     "sweeps": Tuning(sweeps=False),
     "refining": Tuning(refining_share=0, refining_end=0),
-    "the top as one day, and shorter periods": Tuning(top_as_one_day=False, periodic_share=0),
+    "the survey": Tuning(survey_share=1e-9),
+    "soft capacities": Tuning(survey_mix=SHARP, end_mix={}),
+    "the ends as one day": Tuning(ends_as_one_day=False),
+    "shorter periods": Tuning(periodic_share=0, shortest_period=MAX_DAYS),
     "penalties by route": Tuning(mix=MIX | {"rise": 1, "chase_share": 0}),
     "the loose beginning": Tuning(mix=MIX | {"loose_share": 0}),
     "2-opt and 2-opt*": Tuning(mix=MIX | {"reconnect_share": 0}),

@@ -91,6 +91,14 @@ def excess(front: pd.Series, targets: pd.Series) -> float:
     return float((100 * (cheapest / targets - 1)).fillna(UNREACHED_GAP).mean())
 
 
+def reference_fronts(*tables: Path) -> dict[str, pd.Series]:
+    """Emissions by visits for each instance, from tables with these three columns."""
+    rows = pd.concat(map(pd.read_csv, tables))
+    return {
+        name: front.set_index("visits")["emissions"] for name, front in rows.groupby("instance")
+    }
+
+
 def scores(output: Path, run_ids: Iterable[str] | None = None) -> pd.DataFrame:
     """A row for each run, or each of these, by instance. An invalid plan ends the script."""
     runs = public_runs(output)[RUN_COLUMNS]

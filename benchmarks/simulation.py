@@ -4,15 +4,16 @@ import heapq
 import time
 from collections.abc import Iterator
 
-from solver.algorithms.msmls_plus import MsmlsPlus
-from solver.algorithms.plus.tuning import Tuning
-from solver.algorithms.protocol import Clock, Start
 from solver.distributed.exchange import (
     WORKER_EXCHANGE_SECONDS,
     Board,
     Offer,
     Pace,
 )
+
+from solver.algorithms.msmls_plus import MsmlsPlus
+from solver.algorithms.plus.tuning import Tuning
+from solver.algorithms.protocol import Clock, Start
 from solver.kernels.problem import Problem, new_archive
 from solver.model.archive import Archive
 from solver.model.batch import absorb, pack, take_fresh_slots

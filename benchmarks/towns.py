@@ -25,6 +25,13 @@ def plain_town(customers: int, days: int, seed: int = 1, **keys: object) -> dict
     return {"instance": plain_list(customers, seed), "problem": problem}
 
 
+def town_with_shifts(customers: int) -> dict[str, object]:
+    """A week of the same bins, with stops of four minutes, shifts of five hours and no Sunday."""
+    town = plain_town(customers, 7, shift_minutes=300, closed_days="7")
+    bins = town["instance"]
+    return town | {"instance": bins.assign(service_minutes=np.where(bins.index > 0, 4, None))}
+
+
 def town_with_every_rule(customers: int, seed: int = 1) -> dict[str, object]:
     """A week of the same bins, with tips, hours, a break, two depots and a mixed fleet."""
     bins, chance = plain_list(customers, seed), np.random.default_rng([seed, 1])

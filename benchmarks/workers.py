@@ -1,60 +1,101 @@
-"""Two workers for 10 s against one for 20 s: python benchmarks/workers.py
+"""What more workers are worth, on simulated clocks: python benchmarks/workers.py
 
-It needs two idle cores, and takes 12 minutes a seed.
+Each run takes one core for its workers times its seconds, and two runs go at a time. The table is
+written to docs/benchmarks.md, and the plot to docs/images/workers.png.
 """
 
 import argparse
-import multiprocessing
-import tempfile
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
-from pages import table
-from scoring import PAPERS, scores
+from data import ROOT, files_of, front_file
+from matplotlib.figure import Figure
+from pages import fill, percent, table
+from scoring import excess, reference_fronts
+from simulation import simulate
 
-import solver
+from solver.formats import load_instance
+from solver.kernels.problem import build_problem
 
-CORE_SECONDS = 20
+WEEK = "X-n1001-k43"
+COUNTS = 1, 4, 16, 64, 256  # in the plot, from the first seed
+MANY, FEW, LONGER = 64, 2, 24
+COLOURS = {"p13": "#0072B2", WEEK: "#D55E00"}
 
 
-def run(folder: Path, workers: int, seed: int, instance: str) -> None:
-    keys = {"seed": seed, "workers": workers, "time_limit": CORE_SECONDS / workers}
-    solver.solve(instance, output=folder / str(workers), **keys)
+class Trial(NamedTuple):
+    instance: str
+    workers: int
+    seconds: float
+    seed: int
 
 
-def measure(folder: Path, instances: list[str], seeds: int) -> None:
-    """The two sides take turns on both cores, so that a slow minute weighs on them alike."""
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+def front_of(trial: Trial) -> pd.Series:
+    if trial.instance == WEEK:
+        instance = load_instance(files_of("cvrp")[WEEK], {"days": 7})
+    else:
+        instance = load_instance(trial.instance)
+    front = simulate(build_problem(instance, "default"), *trial[1:]).front()
+    return pd.Series([plan.distance for plan in front], [plan.visits for plan in front], float)
+
+
+def measure(seconds: float, seeds: int, references: dict[str, pd.Series]) -> pd.DataFrame:
+    """A row for each trial. Without a reference front, the best of the trials' fronts is one."""
+    trials = {Trial(name, count, seconds, 1) for name in COLOURS for count in COUNTS}
+    for name in COLOURS:
         for seed in range(1, seeds + 1):
-            for first in range(0, len(instances), 2):
-                pair = instances[first : first + 2]
-                list(pool.map(partial(run, folder, 1, seed), pair))
-                for instance in pair:
-                    run(folder, 2, seed, instance)
+            trials |= {Trial(name, MANY, seconds, seed), Trial(name, FEW, LONGER * seconds, seed)}
+    ordered = sorted(trials, key=lambda trial: (-trial.workers * trial.seconds, trial))
+    with ProcessPoolExecutor(2) as pool:
+        fronts = dict(zip(ordered, pool.map(front_of, ordered), strict=True))
+    for name in COLOURS.keys() - references.keys():
+        own = [front for trial, front in fronts.items() if trial.instance == name]
+        references[name] = pd.concat(own).groupby(level=0).min()[::-1].cummin()[::-1]
+    gaps = [excess(front, references[trial.instance]) for trial, front in fronts.items()]
+    return pd.DataFrame(ordered).assign(gap=gaps)
 
 
-def summary(folder: Path) -> str:
-    one, two = (scores(folder / name).set_index("seed", append=True)["gap"] for name in "12")
-    gaps = {"1 worker, 20 s": one, "2 workers, 10 s": two, "difference": two - one}
-    rows = [[label, str(len(gap)), mean_and_error(gap)] for label, gap in gaps.items()]
-    return table("Run; Runs; Mean gap, % ± its standard error", rows, range(1, 3))
+def summary(trials: pd.DataFrame, seconds: float) -> str:
+    rows = []
+    for name, own in trials.sort_values("seed").groupby("instance"):
+        sides = (own[own["workers"] == count]["gap"] for count in (MANY, FEW))
+        rows.append([name, *(", ".join(map(percent, gaps)) for gaps in sides)])
+    headings = f"Instance; Gaps of {MANY} workers in {seconds:g} s, %"
+    return table(f"{headings}; Of {FEW} in {LONGER * seconds:g} s", rows, range(1, 3))
 
 
-def mean_and_error(values: pd.Series) -> str:
-    return f"{values.mean():+.2f} ± {values.sem():.2f}"
+def draw(trials: pd.DataFrame, seconds: float) -> Figure:
+    figure = Figure(figsize=(7, 3.8), layout="constrained")
+    axes = figure.subplots()
+    for name, own in trials.groupby("instance"):
+        gaps = own[own["seconds"] == seconds].groupby("workers")["gap"].mean()
+        axes.plot(gaps, "o-", color=COLOURS[name], label=name)
+        longer = own[own["seconds"] > seconds]["gap"].mean()
+        label = f"{name}, {FEW} workers for {LONGER * seconds:g} s"
+        axes.axhline(longer, color=COLOURS[name], linestyle=":", label=label)
+    axes.set(xscale="log", xlabel="workers", ylabel="mean gap, %")
+    axes.set_title(f"The front after {seconds:g} s, on simulated clocks")
+    axes.set_xticks(COUNTS, map(str, COUNTS))
+    axes.minorticks_off()
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
+    return figure
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=1)
-    parser.add_argument("--instances", nargs="+", default=PAPERS)
+    parser.add_argument("--seconds", type=float, default=1)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--against", type=Path, nargs="*", default=[], help="tables of fronts")
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        measure(Path(folder), options.instances, options.seeds)
-        text = summary(Path(folder))
-    print(text)
+    references = {"p13": pd.read_csv(front_file("p13"), index_col="visits")["emissions"]}
+    references |= reference_fronts(*options.against) if options.against else {}
+    trials = measure(options.seconds, options.seeds, references)
+    print(trials.sort_values(["instance", "workers"]).to_string(index=False))
+    fill(ROOT / "docs/benchmarks.md", {"workers": summary(trials, options.seconds)})
+    draw(trials, options.seconds).savefig(ROOT / "docs/images/workers.png", dpi=110)
 
 
 if __name__ == "__main__":

@@ -9,9 +9,11 @@ import numpy as np
 from solver.algorithms.plus.aim import Aim
 from solver.algorithms.plus.budget import STEPS_A_SECOND, Budget
 from solver.algorithms.plus.chance import Chance
-from solver.algorithms.plus.explorer import Explorer, Spread
+from solver.algorithms.plus.ends import Ends
+from solver.algorithms.plus.explorer import Explorer
 from solver.algorithms.plus.finishing import tidied
 from solver.algorithms.plus.survey import Survey
+from solver.algorithms.plus.sweeps import Spread
 from solver.algorithms.plus.tuning import Tuning
 from solver.algorithms.protocol import Search, Start, paced
 from solver.kernels.problem import Problem
@@ -40,8 +42,8 @@ class _Schedule:
     def __init__(self, problem: Problem, steps: int, tuning: Tuning) -> None:
         self.problem, self.steps, self.tuning = problem, steps, tuning
         self.explorer = Explorer(problem, tuning)
+        self.ends = Ends(self.explorer)
         self.stalls = 0  # long anneals in a row that gained nothing
-        self.is_focused = bool(np.isfinite(problem.focus).any()) and not self.explorer.is_one_plan
 
     @property
     def attempts(self) -> Sequence[Tour]:
@@ -50,69 +52,64 @@ class _Schedule:
 
     def run(self, start: Start, archive: Archive) -> Iterator[int]:
         self.budget, self.chance = Budget(start, self.steps), Chance(start.seed, start.number)
-        self.stalls *= self.budget.is_timed
+        if not self.budget.is_timed:  # a start depends on none before it
+            self.stalls = 0
+            self.ends.forget()
         self.explorer.begin(archive, self.budget, self.chance)
-        return paced(self._start(start))
+        return paced(self._start())
 
     def finish(self, plans: Sequence[Plan], seed: int, steps: int) -> list[Plan]:
         """The front's plans, tidied."""
         self.explorer.whole.reseed(seed)
         return tidied(self.explorer.whole, plans, steps) if self.problem.days > 1 else list(plans)
 
-    def _start(self, start: Start) -> Iterator[int]:
-        """Run linked searches to both ends of an empty front, and then searches along it.
+    def _start(self) -> Iterator[int]:
+        """Open an empty front, and then search along it.
 
         Under a clock a start is one search, so that the streams of a process take turns.
         """
         if not self.explorer.has_plan:
-            yield from self._both_ends(start)
+            yield from self._opening()
         while self.budget.left() > 0:
             yield from self._next_search()
             if self.budget.is_timed and self.explorer.has_plan:
                 return
 
-    def _both_ends(self, start: Start) -> Iterator[int]:
-        """Glance at both ends, and sweep between them."""
+    def _opening(self) -> Iterator[int]:
+        """Glance at both ends and sweep between them, so that the front is whole at once."""
         explorer, tuning, problem = self.explorer, self.tuning, self.problem
-        top, low = (
-            self.budget.share(self.budget.run * part)
-            for part in (tuning.opening_top, tuning.opening_low)
-        )
-        explorer.spread = Spread(self.budget.share(self.budget.run * tuning.opening_sweeps), 1.0)
+        run = self.budget.share(self.budget.run)
+        glance = run * tuning.glance
+        explorer.spread = Spread(run * tuning.opening_sweeps, tuning.polish)
         if len(problem.first_tour):
             yield from explorer.search(
-                explorer.whole, problem.first_tour, Aim(), low / 4, tuning.mending_heat
+                explorer.whole, problem.first_tour, Aim(), glance / 4, tuning.mending_heat
             )
         if not explorer.is_one_plan:
-            yield from explorer.top(top, tuning.opening_top_heat)
-        yield from explorer.low_end(low, tuning.opening_heat)
+            yield from self.ends.top(glance, tuning.top_end_heat)
+        yield from self.ends.low(glance, tuning.low_end_heat)
+        if explorer.has_plan and not (explorer.is_one_plan or explorer.is_focused):
+            yield from Survey(explorer, self.ends).fill_holes(glance / 2)
 
     def _next_search(self) -> Iterator[int]:
         explorer, tuning, chance = self.explorer, self.tuning, self.chance
-        explorer.spread = Spread(tuning.sweep_share, 1.0)
+        explorer.spread_as_usual()
         share, draw = chance.between(tuning.length), chance.share()
         if not explorer.has_plan:
             # The limits are tight: go on from the plan that nearly fits.
             heat = chance.between(tuning.heat)
             return explorer.search(explorer.whole, None, Aim(), tuning.fitting_share, heat)
-        if explorer.is_one_plan or self.is_focused:
-            return self._in_depth(share)
-        if due := Survey(explorer, self.budget, tuning).next_search():
+        if not explorer.is_one_plan and (due := Survey(explorer, self.ends).next_search()):
             return due
+        if explorer.is_one_plan or explorer.is_focused:
+            return self._in_depth(share)
         if self.budget.done() > 1 - tuning.refining_end or chance.hits(tuning.refining_share):
             return explorer.refine(share)
         if draw < tuning.bottom_share:
-            return explorer.low_end(share, chance.between(tuning.heat))
-        if draw < tuning.bottom_share + self._top_share():
-            return explorer.top(share, chance.between(tuning.top_heat))
+            return self.ends.low(share, chance.between(tuning.heat))
+        if draw < tuning.bottom_share + self.ends.top_share():
+            return self.ends.top(share, chance.between(tuning.top_heat))
         return explorer.compromise(share)
-
-    def _top_share(self) -> float:
-        """Less for a top that has stopped improving, and more for one that is still rising."""
-        tuning, explorer = self.tuning, self.explorer
-        patience = max(tuning.top_fading**explorer.top_failures, tuning.least_top_patience)
-        urge = 1 if explorer.has_top else max(tuning.starved_urge - explorer.top_stalls, 1)
-        return tuning.top_share * patience * urge
 
     def _in_depth(self, share: float) -> Iterator[int]:
         """Search one plan, or a focus: a few long anneals, and short ones in the time left over."""
@@ -130,7 +127,9 @@ class _Schedule:
     def _one_of_several(self, aim: Aim, tour: Tour, share: float, anneals: float) -> Iterator[int]:
         """Run a long anneal. Once several in a row have gained nothing, some begin afresh."""
         explorer, tuning, chance = self.explorer, self.tuning, self.chance
-        mix, heat, before = {}, chance.between(tuning.single_heat), explorer.slots.cost.copy()
+        heat, before = chance.between(tuning.single_heat), explorer.slots.cost.copy()
+        is_soft = anneals <= tuning.fine_anneals or chance.hits(tuning.soft_share)
+        mix = tuning.soft_mix if is_soft else {}
         if self.stalls >= tuning.restart_stalls and chance.hits(tuning.restart_share):
             tour = self.problem.first_tour
         elif anneals > tuning.fine_anneals and chance.hits(tuning.fine_share):

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.kernels.jit import inline, whole
-from solver.model.arrays import Integers
 
 Generator: TypeAlias = NDArray[np.uint64]
 
@@ -36,11 +35,3 @@ def below(generator: Generator, limit: int) -> int:
 def uniform(generator: Generator) -> float:
     """A number strictly between 0 and 1."""
     return (_bits(generator) + 0.5) * 2.0**-32
-
-
-@inline
-def shuffle(generator: Generator, values: Integers, count: int) -> None:
-    """Put the first `count` values in random order."""
-    for index in range(count - 1, 0, -1):
-        other = below(generator, index + 1)
-        values[index], values[other] = values[other], values[index]

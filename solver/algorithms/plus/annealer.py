@@ -45,7 +45,6 @@ class Annealer:
         self._smallest_capacity = min(problem.vehicles["capacity"].min(), FULL_LOAD) * (
             not has_trips
         )
-        self._has_shifts = bool(np.isfinite(problem.vehicles["shift"]).all())
         self._measured = 0.0, 0.0  # the cost and visits at which the scales were taken
         self.looks = 1  # the fewest times that an anneal yields
 
@@ -126,7 +125,7 @@ class Annealer:
         self._look_at(np.arange(1, self.problem.size + 1) if region is None else region, seconds)
         self._set(mix or {})
         control["is_loose"] = self._chance.hits(control["loose_share"])
-        control["shift_softness"] *= self._has_shifts
+        control["cold"], heat = (self._scales.finer(each) for each in (control["cold"], heat))
         control["heat"], control["urgency"] = heat, 1.0
         began = now = budget.elapsed()
         until, stride = 0.0, min(LONGEST_CALL, seconds / self.looks)
@@ -152,7 +151,10 @@ class Annealer:
         control, score = self._control, self.totals["score"] * self.repeats
         self._reset(Aim(curve.slope(score, 0.05), target=score), penalty=5.0)
         self._set(self._tuning.sweep_mix)
-        control["temperature"], control["misses"] = 0.03 * control["edge"], 0.0
+        control["temperature"], control["misses"] = (
+            self._scales.finer(self._tuning.sweep_heat) * control["edge"],
+            0.0,
+        )
         control["period"] = max(8, self.state.route_count.sum() // 8)
         self._run(entry.ESTIMATE, NO_PLAN, way)
         made, end = SWEEP_MOVES, self._budget.elapsed() + seconds
@@ -183,10 +185,10 @@ class Annealer:
 
     def _reset(self, aim: Aim, penalty: float) -> None:
         control, scales = self._control, self._current_scales()
-        control["price"] = control["last_price"] = aim.price
+        control["price"] = aim.price
         control["pull"], control["target"] = aim.pull * self.repeats, aim.target / self.repeats
         self._set(self._mix)
-        self.state.prices["softness"] = self.state.prices["shift_softness"] = 0.0
+        self.state.prices["softness"] = 0.0
         control["smallest_capacity"] = self._smallest_capacity
         control["tolerated"], control["steers"], control["troubled_count"] = 0.0, True, 0
         control["edge"], control["rate"] = scales.edge, scales.rate

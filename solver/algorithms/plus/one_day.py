@@ -6,9 +6,8 @@ import numpy as np
 
 from solver.algorithms.plus.aim import Aim, tour_in
 from solver.algorithms.plus.annealer import NO_PLAN, Annealer
-from solver.algorithms.plus.budget import Budget
-from solver.algorithms.plus.chance import Chance
-from solver.algorithms.plus.tuning import Mix, Tuning
+from solver.algorithms.plus.run import Run
+from solver.algorithms.plus.tuning import Tuning
 from solver.kernels.problem import NO_LIMIT, Problem, frozen, new_archive
 from solver.model.plan import Itinerary, Tour, itineraries, tour_from
 
@@ -21,22 +20,21 @@ class OneDay:
     def __init__(self, problem: Problem, day: int, gap: int, fleets: int, tuning: Tuning) -> None:
         self._problem = _single_day(problem, day, gap, fleets)
         self._annealer = Annealer(self._problem, 1, tuning)
-        self._archive = new_archive(self._problem)
+        self._archive, self._mix = new_archive(self._problem), tuning.end_mix
 
     def search(
         self,
         routes: list[Itinerary],
         seconds: float,
         heat: float,
-        mix: Mix,
-        run: tuple[Budget, Chance],
+        run: Run,
     ) -> Generator[int, None, list[Itinerary]]:
         """Anneal from these routes, and return the best found: none if all break a limit."""
         self._archive.clear()
-        self._annealer.begin(self._archive, *run)
+        self._annealer.begin(self._archive, run.budget, run.chance)
         self._annealer.load(tour_from([route._replace(day=0) for route in routes], 1))
         if (yield from self._annealer.complete(Aim())):
-            yield from self._annealer.anneal(Aim(), seconds, heat, mix)
+            yield from self._annealer.anneal(Aim(), seconds, heat, self._mix)
         return list(itineraries(tour_in(self._archive.slots, -1)))
 
 
@@ -50,10 +48,8 @@ class LowEnd:
         self._days, self._open_days = problem.days, open_days
         self._day = OneDay(problem, open_days[0], problem.days, len(open_days), tuning)
 
-    def search(
-        self, tour: Tour, seconds: float, heat: float, mix: Mix, run: tuple[Budget, Chance]
-    ) -> Searching:
-        routes = yield from self._day.search(list(itineraries(tour)), seconds, heat, mix, run)
+    def search(self, tour: Tour, seconds: float, heat: float, run: Run) -> Searching:
+        routes = yield from self._day.search(list(itineraries(tour)), seconds, heat, run)
         routes.sort(key=lambda route: route.vehicle_type)
         dealt = [
             route._replace(day=self._open_days[turn % len(self._open_days)])
@@ -76,22 +72,20 @@ class Top:
             for gap in np.unique(gaps).tolist()
         ]
 
-    def search(
-        self, tour: Tour, seconds: float, heat: float, mix: Mix, run: tuple[Budget, Chance]
-    ) -> Searching:
+    def search(self, tour: Tour, seconds: float, heat: float, run: Run) -> Searching:
         known, found = list(itineraries(tour)), []
         weight = sum(len(days) ** 0.5 for _, days in self._kinds)
         for one_day, days in self._kinds:
             routes = [route for route in known if route.day == days[0]]
             share = len(days) ** 0.5 / weight
-            if not (routes := (yield from one_day.search(routes, share * seconds, heat, mix, run))):
+            if not (routes := (yield from one_day.search(routes, share * seconds, heat, run))):
                 return None
             found += [route._replace(day=day) for day in days for route in routes]
         return tour_from(found, self._days)
 
 
 def one_day_ends(problem: Problem, tuning: Tuning) -> tuple[LowEnd | None, Top | None]:
-    """The ends that can be solved as single days. The top is left to `periods` if none is closed."""
+    """The ends that single days can solve. With no day closed, the top is a period of one."""
     own, allowed = problem.customers[1 : problem.size + 1], problem.allowed[1 : problem.size + 1]
     open_days = np.flatnonzero(allowed[0]).tolist()
     are_alike = len(open_days) > 1 and (allowed == allowed[0]).all()

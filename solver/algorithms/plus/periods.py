@@ -2,9 +2,42 @@
 
 import numpy as np
 
+from solver.algorithms.plus.annealer import Annealer
+from solver.algorithms.plus.tuning import Tuning
 from solver.kernels.customers import WEEK, score_range, visit_bounds
 from solver.kernels.problem import NO_LIMIT, Problem, frozen
 from solver.model.plan import Tour
+
+
+class Periods:
+    """An annealer for each period that can repeat, by rising length."""
+
+    def __init__(self, problem: Problem, tuning: Tuning) -> None:
+        lengths = (period for period in range(1, problem.days + 1) if problem.days % period == 0)
+        self.annealers = {
+            period: Annealer(short, problem.days // period, tuning)
+            for period in lengths
+            if (short := shortened(problem, period)) is not None
+        }
+        self.whole = self.annealers[problem.days]
+        # A period of a few days leaves too little choice to stand in for the horizon.
+        enough = min(tuning.shortest_period, problem.days)
+        self._ample = [each for period, each in self.annealers.items() if period >= enough]
+
+    def reaching(self, visits: float) -> Annealer:
+        """That of the shortest ample period whose plans, repeated, can have so few visits."""
+        visits = max(visits, self.whole.problem.fewest_visits)
+        return next(
+            each for each in self._ample if each.problem.fewest_visits * each.repeats <= visits
+        )
+
+    def of(self, tour: Tour) -> Annealer:
+        """That of the shortest ample period with which a plan repeats."""
+        return next(each for each in self._ample if _is_repeated(tour, each.repeats))
+
+
+def _is_repeated(tour: Tour, repeats: int) -> bool:
+    return np.array_equal(tour, np.tile(tour[: len(tour) // repeats], repeats))
 
 
 def shortened(problem: Problem, period: int) -> Problem | None:
@@ -40,11 +73,6 @@ def shortened(problem: Problem, period: int) -> Problem | None:
     if problem.has_day_rules:
         short = short._replace(least_squares=frozen(problem.least_squares[:, ::repeats] / repeats))
     return short._replace(hours=frozen(problem.hours[:period])) if problem.has_hours else short
-
-
-def is_repeated(tour: Tour, repeats: int) -> bool:
-    """Whether a plan is so many copies of its first days."""
-    return len(tour) % repeats == 0 and bool((tour.reshape(repeats, -1) == tour[: len(tour) // repeats]).all())
 
 
 def _can_repeat(problem: Problem, period: int) -> bool:

@@ -1,4 +1,4 @@
-"""The first part of a run, in which each process works through its own stretch of the front.
+"""The main part of a short run, in which each process works through its own stretch of the front.
 
 One long anneal and a walk from it beat many short ones. What is due depends on the clock alone,
 so a process that joins late, or a start, falls in with the others.
@@ -8,66 +8,126 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.algorithms.plus.budget import STEPS_A_SECOND, Budget
-from solver.algorithms.plus.explorer import Explorer, Spread
-from solver.algorithms.plus.tuning import Tuning
+from solver.algorithms.plus.aim import Aim, Curve
+from solver.algorithms.plus.annealer import NO_PLAN, Annealer
+from solver.algorithms.plus.budget import STEPS_A_SECOND
+from solver.algorithms.plus.ends import Ends
+from solver.algorithms.plus.explorer import Explorer
+from solver.algorithms.plus.sweeps import Spread
+from solver.model.arrays import Floats
 
 BEGUN = 0.3  # a long anneal is not begun with more than this share of its time gone
 NEARLY = 0.1  # a stage with less than this share left is over
+AHEAD = 0.75  # of a stride: how far beyond the clock's own place a walk aims
 
 
 class Survey:
-    def __init__(self, explorer: Explorer, budget: Budget, tuning: Tuning) -> None:
-        self._explorer, self._budget, self._tuning = explorer, budget, tuning
-        problem, process, processes = explorer.problem, budget.process, budget.processes
+    """Places on the front run from 0 at the fewest visits to 1 at the most that were found."""
+
+    def __init__(self, explorer: Explorer, ends: Ends) -> None:
+        self._explorer, self._ends = explorer, ends
+        problem, budget, tuning = explorer.problem, explorer.budget, explorer.tuning
+        process, processes = budget.process, budget.processes
         visits = (problem.fewest_visits + problem.most_visits) / 2
         ample = tuning.survey_steps * visits / STEPS_A_SECOND / min(processes, 2)
         self._seconds = min(ample, tuning.survey_share * budget.run)
-        # Positions on the front run from 0 at the low end to 1 at the top.
-        self._low, self._high = process / processes, (process + 1) / processes
-        self._anchor = self._low + tuning.anchor * (self._high - self._low)
-        has_end = process in (0, processes - 1)
-        # With many processes each has little to walk, and more time for its long anneal.
-        anchored = tuning.anchored + tuning.crowded_anchor * max(1 - 2 / processes, 0)
-        ends = tuning.survey_ends if processes < tuning.crowd else anchored
-        self._ends, self._anchored = ends * has_end, anchored
-        self._strides = max(1 / processes / tuning.stride, tuning.fewest_strides)
-        self._stride = self._share((1 - anchored) / self._strides)  # of the budget
+        low, high = self._focus() if explorer.is_focused else (0.0, 1.0)
+        self._width = (high - low) / processes
+        self._low = low + process * self._width
+        self._anchor = self._low + tuning.anchor * self._width
+        self._has_low = process == 0 and not explorer.is_focused
+        self._has_top = process == processes - 1 and not explorer.is_focused
+        # With little to walk, there is more time for the long anneal.
+        self._anchored = tuning.anchored + tuning.narrow_anchor * max(1 - 2 * self._width, 0)
+        ended = tuning.survey_ends if processes < tuning.crowd else self._anchored
+        self._ended = ended * (self._has_low or self._has_top)
+        self._strides = max(self._width / tuning.stride, tuning.fewest_strides)
 
     def next_search(self) -> Iterator[int] | None:
         """The search that is due; None once the survey is over."""
-        done = self._budget.spent() / self._seconds
+        done, tuning = self._done(), self._explorer.tuning
         if done >= 1:
             return None
-        reach = self._tuning.stride_reach * self._tuning.stride
-        self._explorer.spread = Spread(self._tuning.survey_sweeps * self._stride, reach)
-        if done < self._ends * (1 - NEARLY):
-            return self._an_end(done)
-        explorer, hot = self._explorer, self._anchored - self._ends
-        if done < self._ends + hot * (1 - NEARLY):
-            is_fresh = done < max(self._ends, self._tuning.survey_ends) + BEGUN * hot
-            search = explorer.afresh if is_fresh else explorer.walk
+        stride = self._share((1 - self._anchored) / self._strides)
+        reach = tuning.stride_reach * tuning.stride
+        self._explorer.spread = Spread(tuning.survey_sweeps * stride, tuning.survey_polish, reach)
+        if done < self._ended * (1 - NEARLY):
+            return self._own_ends()
+        hot = self._anchored - self._ended
+        if done < self._ended + hot * (1 - NEARLY):
+            is_fresh = done < max(self._ended, tuning.survey_ends) + BEGUN * hot
+            search = self._afresh if is_fresh else self._walk
             return search(self._anchor, self._share(self._anchored - done))
-        return self._a_stride(done)
+        return self._walk(self._next_place(done), stride * (1 - 2 * tuning.survey_sweeps))
 
-    def _an_end(self, done: float) -> Iterator[int]:
-        explorer, tuning, left = self._explorer, self._tuning, self._ends - done
-        if self._low == 0:
-            share = self._share(left / 2 if self._high == 1 else left)
-            yield from explorer.low_end(share, tuning.low_heat)
-        if self._high == 1:
-            share = self._share(self._ends - self._budget.spent() / self._seconds)
-            yield from explorer.top(share, tuning.opening_top_heat)
+    def fill_holes(self, share: float) -> Iterator[int]:
+        """Walk briefly into the stretches that the first sweeps left without a plan."""
+        explorer, tuning = self._explorer, self._explorer.tuning
+        for _ in range(tuning.most_holes):
+            visits = np.append(explorer.problem.fewest_visits, Curve(explorer.archive).visits)
+            widest = int(np.diff(visits).argmax())
+            low, high = self._places(visits[widest : widest + 2])
+            if widest == 0 or high - low < tuning.hole:
+                return
+            yield from self._walk((low + high) / 2, share)
 
-    def _a_stride(self, done: float) -> Iterator[int]:
-        """Walk down from the anchor, and then up from it."""
-        tuning, width = self._tuning, self._high - self._low
-        walked = np.clip(
-            (done - self._anchored) / (1 - self._anchored) + 0.75 / self._strides, 0, 1
+    def _own_ends(self) -> Iterator[int]:
+        tuning = self._explorer.tuning
+        if self._has_low:
+            left = (self._ended - self._done()) / (1 + self._has_top)
+            yield from self._ends.low(self._share(left), tuning.low_end_heat)
+        if self._has_top:
+            yield from self._ends.top(self._share(self._ended - self._done()), tuning.top_end_heat)
+
+    def _next_place(self, done: float) -> float:
+        """A walk goes down from the anchor, and then up from it."""
+        walked = (done - self._anchored) / (1 - self._anchored) + AHEAD / self._strides
+        away = self._width * float(np.clip(walked, 0, 1))
+        return self._anchor - away if away < self._anchor - self._low else self._low + away
+
+    def _afresh(self, place: float, share: float) -> Iterator[int]:
+        """A hot anneal from a new plan with every visit, whose days start level and so stay."""
+        explorer, tuning = self._explorer, self._explorer.tuning
+        aim, annealer = self._aim_at(place)
+        annealer.load(NO_PLAN)
+        is_free = explorer.problem.max_changes >= explorer.problem.size
+        if is_free and (yield from annealer.complete(Aim(explorer.dearest_visit))):
+            heat = tuning.anchor_heat
+            yield from explorer.search(annealer, None, aim, share, heat, tuning.survey_mix)
+        else:
+            yield from self._walk(place, share)
+
+    def _walk(self, place: float, share: float) -> Iterator[int]:
+        """A warm anneal that carries the best plan near a place to it."""
+        explorer, tuning = self._explorer, self._explorer.tuning
+        aim, annealer = self._aim_at(place)
+        tour = aim.best(explorer.slots)
+        return explorer.search(annealer, tour, aim, share, tuning.walk_heat, tuning.survey_mix)
+
+    def _aim_at(self, place: float) -> tuple[Aim, Annealer]:
+        explorer, tuning = self._explorer, self._explorer.tuning
+        curve, fewest = Curve(explorer.archive), explorer.problem.fewest_visits
+        visits = fewest + place * (curve.visits[-1] - fewest)
+        target = curve.score_at(visits)
+        price = curve.slope(target, tuning.walk_slope_width) or explorer.mean_price()
+        width = tuning.held_width if explorer.is_focused else tuning.walk_width
+        aim = Aim(price, explorer.pull(curve, target, price, width), target, holds=True)
+        return aim, explorer.periods.reaching(visits)
+
+    def _focus(self) -> list[float]:
+        curve = Curve(self._explorer.archive)
+        return self._places(np.interp(self._explorer.problem.focus, curve.score, curve.visits))
+
+    def _places(self, visits: Floats) -> list[float]:
+        fewest, most = (
+            self._explorer.problem.fewest_visits,
+            Curve(self._explorer.archive).visits[-1],
         )
-        away, below = walked * width, self._anchor - self._low
-        position = self._anchor - away if away < below else self._low + away
-        return self._explorer.walk(position, self._stride * (1 - 2 * tuning.survey_sweeps))
+        return [float(count - fewest) / max(most - fewest, 1) for count in visits]
+
+    def _done(self) -> float:
+        return self._explorer.budget.spent() / self._seconds
 
     def _share(self, part: float) -> float:
-        return self._budget.share(part * self._seconds)
+        """A part of the survey, as a share of the budget."""
+        return self._explorer.budget.share(part * self._seconds)

@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 
 from solver.kernels.plus.segment import Excess
 
-
 Mix: TypeAlias = dict[str, float]
 
 
@@ -28,39 +27,39 @@ class Tuning:
     refining_end: float = 0.2  # the last part of a run, which does nothing else
     single_end: float = 0.15  # the same for one plan, which then gets short anneals
     fitting_share: float = 0.05  # of the budget, for each try while no plan is feasible
-    sweep_share: float = 0.05  # of the budget, at most
+    sweep_share: float = 0.05  # of the budget, for each
     low_bias: float = 1.3  # plans with few visits are the hardest to pack, so aims lean low
     starved_urge: int = 4  # the factor on the share of a search that is short of time
     top_fading: float = 0.85  # the factor on the top's share, each time that it has not improved
     least_top_patience: float = 0.25
+    soft_share: float = 0.5  # of the compromises, and of the anneals for one plan
+    own_period_share: float = 0.6  # of the refinings and sweeps of a plan that repeats
+    # The opening: shares of the run for a glance at each end, and for each sweep between them.
+    glance: float = 0.012
+    opening_sweeps: float = 0.025
+    hole: float = 0.1  # the share of the front that they may leave without a plan
+    most_holes: int = 3
     # The survey: the most that it takes of the run, and in steps a visit; and, as shares of it,
-    # when the ends are solved and when the long anneal is over, which is later in a crowd.
-    survey_share: float = 0.8
-    survey_steps: float = 2500
+    # when the ends are solved and when the long anneal is over, which is later on a narrow stretch.
+    survey_share: float = 0.75
+    survey_steps: float = 4000
     survey_ends: float = 0.2
-    anchored: float = 0.55
-    crowded_anchor: float = 0.2
-    crowd: int = 4  # processes, of which two can give all that time to the ends
+    anchored: float = 0.45
+    narrow_anchor: float = 0.2
+    crowd: int = 4  # with so many processes, two give all that time to the ends
     anchor: float = 0.65  # the place of the long anneal in a process's stretch
     stride: float = 0.04  # of a walk, as a share of the front
     fewest_strides: int = 3
-    anchor_heat: float = 2.5
+    stride_reach: float = 1.5  # of its sweeps, in strides
+    survey_sweeps: float = 0.1  # the share of its time for each of them
+    shortest_period: int = 5  # days, of those that stand in for the horizon
+    # First temperatures, in mean legs.
+    low_end_heat: float = 1.5
+    top_end_heat: float = 2.5
+    anchor_heat: float = 1.8
     walk_heat: float = 0.5
-    low_heat: float = 1.5
-    walk_width: float = 0.2
-    survey_sweeps: float = 0.12
-    walk_holds: bool = True
-    refining_bumps: float = 0.7
-    refining_periods: float = 0.7
-    holds: bool = True
-    shortest_period: int = 5  # days, of those that the survey repeats
-    # The first searches: their shares of the budget, and their heat.
-    opening_top: float = 0.012
-    opening_low: float = 0.012
-    brief_opening: float = 0.01
-    glance: float = 1 / 8  # the part of that for the end that another worker takes in earnest
-    opening_top_heat: float = 2.5
-    opening_heat: float = 1.5
+    sweep_heat: float = 0.02
+    mending_heat: float = 0.05  # for a plan that the user brings
     # Ranges, drawn on a log scale: a search's share of the budget, and its first temperature
     # in mean legs.
     length: tuple[float, float] = (0.002, 0.025)
@@ -78,10 +77,10 @@ class Tuning:
     pull_width: tuple[float, float] = (0.02, 0.4)
     refining_width: float = 0.05
     held_width: float = 0.03
-    mending_heat: float = 0.05  # for a plan that the user brings
+    walk_slope_width: float = 0.06
+    walk_width: float = 0.2
     # Steps of the budget's clock, for each visit of the plan.
     fewest_steps: float = 20  # with fewer, only a region is annealed
-    opening_steps: float = 125
     single_steps: float = 900
     # Of the anneals for one plan: those that begin afresh after so many have gained nothing, and
     # those that are cool and take small steps while more than so many are left.
@@ -109,8 +108,6 @@ class Tuning:
         few_routes=3,
         mending_steps=0,
         softness=0,
-        shift_softness=0,
-        eagerness=0,
         loose_share=0.8,
         rise=1.12,
         decay=0.983,
@@ -122,13 +119,9 @@ class Tuning:
         replan_size=3,
         loose_share=0,
         softness=0,
-        shift_softness=0,
-        eagerness=0,
     )
     survey_mix: Mix = _values(  # noqa: RUF009
         softness=0.2,
-        shift_softness=0,
-        eagerness=0.6,
         loose_share=0,
         reorder_share=0.4,
         window_share=0.9,
@@ -139,7 +132,7 @@ class Tuning:
         decay=0.96,
     )
     end_mix: Mix = _values(softness=0.15, loose_share=0.8)  # noqa: RUF009
-    walk_mix: Mix = _values(eagerness=0)  # noqa: RUF009
+    soft_mix: Mix = _values(softness=0.15)  # noqa: RUF009
     sweep_mix: Mix = _values(  # noqa: RUF009
         reorder_share=0.5,
         window_share=0.6,
@@ -161,11 +154,10 @@ class Tuning:
     # Added in step with the squared share of the day for which customers are closed.
     timed_mix: Mix = _values(near_stops=36, reorder_size=9)  # noqa: RUF009
     penalties: Excess = Excess(load=1.0, overtime=2.0, lateness=0.7, barred=2.0)  # noqa: RUF009
-    polish: tuple[int, int] = (1, 16)  # steps after each move of a sweep
-    move_steps: float = 4  # what a move of a sweep costs without them
-    sweep_overrun: float = 2.0
-    opening_sweeps: float = 0.025
-    stride_reach: float = 1.5
-    one_day_share: float = 1.0
+    # Sweeps: the most steps after each move, and what a move costs without them.
+    polish: int = 16
+    survey_polish: int = 60
+    move_steps: float = 4
+    sweep_overrun: float = 2.0  # the factor on its time, for one that still gains
     sweeps: bool = True
-    top_as_one_day: bool = True
+    ends_as_one_day: bool = True

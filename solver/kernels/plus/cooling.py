@@ -3,7 +3,7 @@
 from solver.kernels.jit import inline
 from solver.kernels.plus.anneal import anneal
 from solver.kernels.plus.routes import reprice
-from solver.kernels.plus.segment import LOAD, OVERTIME
+from solver.kernels.plus.segment import LOAD
 from solver.kernels.plus.state import LIMITS, State, is_feasible
 from solver.kernels.plus.tours import offer
 from solver.kernels.plus.workspace import Workspace
@@ -16,9 +16,8 @@ QUENCHED = 0.1  # the share of the cold temperature at which it ends
 TOLERANCE = 0.1  # at the beginning of the loose part; with no bound, far routes merge into one
 STEERED = 0.3  # the last part, in which the whole plan is pressed to be feasible
 MOST_URGENCY = 1000.0  # the factor on penalties at the end of a quench that stays infeasible
-SOFT, SHARP = 0.3, 0.85  # limits are at their softest until the one, and sharp from the other
+SOFT, SHARP = 0.3, 0.85  # the capacity is at its softest until the one, and sharp from the other
 SOFT_FLOOR = 0.6  # the factor on the least price of load, while its limit is soft
-EAGER = 0.7  # the first part, in which the price is raised, since hot steps lose visits
 HOLDING = 0.3  # the share of the pull's force that passes into the price at each stage
 
 
@@ -62,8 +61,6 @@ def _set_prices(problem: Problem, state: State, work: Workspace, done: float) ->
         if looseness > 0:
             state.prices[0].excess[limit] = control.floors[limit]
     _soften(state, work, done)
-    if control.eagerness > 0 and not control.holds:
-        control.price = control.last_price * (1 + control.eagerness * max(1 - done / EAGER, 0.0))
     control.steers = done > 1 - STEERED
     if control.holds:
         force = 2 * control.pull * (control.target - totals.score)
@@ -72,11 +69,10 @@ def _set_prices(problem: Problem, state: State, work: Workspace, done: float) ->
 
 @inline
 def _soften(state: State, work: Workspace, done: float) -> None:
-    """Round off the corner of the penalties at each limit, and sharpen it as the plan cools."""
+    """Round off the corner of the penalty at the capacity, and sharpen it as the plan cools."""
     control, prices = work.control[0], state.prices[0]
     soft = min(max((SHARP - done) / (SHARP - SOFT), 0.0), 1.0)
     prices.softness = soft * control.softness * control.smallest_capacity
-    prices.shift_softness = soft * control.shift_softness * control.limits[OVERTIME]
     if prices.softness > 0:
         control.floors[LOAD] *= SOFT_FLOOR**soft
         if soft > 0.5:

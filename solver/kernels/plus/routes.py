@@ -8,7 +8,6 @@ from solver.kernels.plus.ends import head_of, tail_of, then_tip, tip_then
 from solver.kernels.plus.rest import NO_REST, best_rest, needs_rest
 from solver.kernels.plus.segment import (
     LOAD,
-    OVERTIME,
     Excess,
     Segment,
     assess,
@@ -105,9 +104,6 @@ def penalty_of(
     if prices.softness > 0:
         overload = strain(-room_left(state, vehicle, load), prices.softness)
         penalty += prices.excess[LOAD] * (overload - excess[LOAD])
-    if prices.shift_softness > 0:
-        overtime = strain(duration + prices.shift_softness - vehicle.shift, prices.shift_softness)
-        penalty += prices.excess[OVERTIME] * (overtime - excess[OVERTIME])
     for limit in range(LIMITS):
         penalty += prices.excess[limit] * excess[limit]
     penalty *= route.strictness

@@ -71,7 +71,6 @@ PRICES = np.dtype(
     [
         ("excess", np.float64, LIMITS),  # for a unit of each
         ("softness", np.float64),  # the load, each side of a capacity, over which its price sets in
-        ("shift_softness", np.float64),  # the same for a shift
         ("levelling", np.float64),  # for the square of a route's duration
     ]
 )

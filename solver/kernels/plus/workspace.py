@@ -32,10 +32,7 @@ CONTROL = np.dtype(
         ("first_floors", np.float64, LIMITS),
         ("limits", np.float64, LIMITS),  # the size of each, which scales what is tolerated
         ("softness", np.float64),  # at first, as a share of the smallest capacity
-        ("shift_softness", np.float64),  # the same for the shift
         ("smallest_capacity", np.float64),  # 0 where loads have no soft limit
-        ("eagerness", np.float64),  # the share by which the price is raised at first
-        ("last_price", np.float64),
         ("loose_share", np.float64),  # the chance that it begins loose
         ("is_loose", np.bool_),
         ("holds", np.bool_),  # whether the price moves until the plan has the target's score

@@ -52,7 +52,7 @@ COURSE = np.dtype(
         ("fading", np.float64),  # the factor on `distance_weight` at each move
         ("effort", np.int64),  # in this call
         ("last_slot", np.int64),  # where a large plan was last stored, and the moves until
-        ("respite", np.int64),  # another may be stored there
+        ("storing_delay", np.int64),  # another may be stored there
     ],
     align=True,
 )
@@ -169,18 +169,18 @@ def _make(
 def _offer(problem: Problem, state: State, slots: Slots, course: Record) -> None:
     visits = state.totals[0].visits
     slot = slot_of(slots, visits)
-    if course.respite > 0 and slot == course.last_slot and course.moves_left > 0:
+    if course.storing_delay > 0 and slot == course.last_slot and course.moves_left > 0:
         return
     if not course.silent and is_feasible(problem, state) and offer(slots, state, whole(1)):
         course.effort += visits // 8
-        course.last_slot, course.respite = slot, visits if visits > LARGE_PLAN else 0
+        course.last_slot, course.storing_delay = slot, visits if visits > LARGE_PLAN else 0
 
 
 @inline
 def _advance(problem: Problem, state: State, course: Record, tried: bool, improved: bool) -> None:
     course.effort += 1 + problem.days // 32
     course.moves_left -= 1
-    course.respite -= 1
+    course.storing_delay -= 1
     if course.mode == REPAIR:
         course.effort += problem.days**2 // 256  # drawing new days is dear on a long horizon
         course.distance_weight *= course.fading

@@ -73,7 +73,7 @@ class Walk:
     def begin(self, archive: Archive, *key: int) -> None:
         """Offer plans to this archive from now on, with random numbers from this key alone."""
         self.archive = archive
-        self._course["respite"] = 0
+        self._course["storing_delay"] = 0
         self.scratch.generator[:] = new_generator(*key)
         self.random = np.random.default_rng([*key, 1])
 

@@ -1,0 +1,87 @@
+"""Towns at their real size: python benchmarks/cities.py [weeks] [focus] [month]
+
+`weeks` holds four weeks of 500 to 3,000 customers against the fronts of an earlier commit, `focus`
+spends a run on the middle of one, and `month` holds 28 days against a week repeated. Each run takes
+a minute on two idle cores. The tables are written to docs/benchmarks.md.
+"""
+
+import argparse
+import math
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+from data import REFERENCE, ROOT, best_known, files_of
+from pages import fill, percent, table
+from scoring import excess, reference_fronts
+from towns import plain_town, town_with_shifts
+
+import solver
+
+WEEKS = "X-n502-k39", "X-n1001-k43", "Leuven1"
+TOWN, FOCUSED = "town of 1,500", "X-n1001-k43"
+WEEKS_A_MONTH = 4
+
+
+def week_of(name: str) -> dict[str, object]:
+    if name == TOWN:
+        return town_with_shifts(1500)
+    return {"instance": files_of("cvrp")[name], "problem": {"days": 7}}
+
+
+def front_of(keys: dict[str, object], options: argparse.Namespace) -> pd.Series:
+    """Emissions by rising visits. Every stored plan has passed the checker."""
+    with tempfile.TemporaryDirectory() as output:
+        run = {"workers": 2, "time_limit": options.seconds, "seed": options.seed, "output": output}
+        front = solver.solve(**keys, **run).front
+        return pd.Series(front.emissions, front.visits)
+
+
+def weeks(references: dict[str, pd.Series], options: argparse.Namespace) -> str:
+    rows = []
+    for name in (*WEEKS, TOWN):
+        front = front_of(week_of(name), options)
+        gap = excess(front, references[name]) if name in references else math.nan
+        low = 100 * (front.iloc[0] / best_known()["cost"].get(name, math.nan) - 1)
+        rows.append([name, f"{len(front):,}", percent(gap), percent(low)])
+    headings = "Week; Plans; Mean gap to the 600 s front, %; Low end above the best known, %"
+    return table(headings, rows, range(1, 4))
+
+
+def focus(references: dict[str, pd.Series], options: argparse.Namespace) -> str:
+    name = FOCUSED if FOCUSED in references else TOWN
+    middle = references[name].iloc[[len(references[name]) // 2]]
+    gap = excess(front_of(week_of(name) | {"focus": int(middle.index[0])}, options), middle)
+    return f"With `focus={middle.index[0]}`, the gap of {name} at that count is {percent(gap)} %.\n"
+
+
+def month(_: dict[str, pd.Series], options: argparse.Namespace) -> str:
+    week, longer = (front_of(plain_town(300, 7 * count), options) for count in (1, WEEKS_A_MONTH))
+    repeated = pd.Series(WEEKS_A_MONTH * week.to_numpy(), WEEKS_A_MONTH * week.index)
+    return (
+        f"For 300 bins, the 28-day front has a mean gap of {percent(excess(longer, repeated))} % "
+        "to the 7-day front repeated.\n"
+    )
+
+
+def main() -> None:
+    parts = {"weeks": weeks, "focus": focus, "month": month}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*", metavar="PART", help="by default all")
+    parser.add_argument("--against", type=Path, nargs="*", default=[], help="tables of fronts")
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"there is no part {unknown.pop()}")
+    references = reference_fronts(REFERENCE / "town.csv", *options.against)
+    for name in options.parts or parts:
+        text = parts[name](references, options)
+        print(text, flush=True)
+        fill(ROOT / "docs/benchmarks.md", {name: text})
+
+
+if __name__ == "__main__":
+    main()

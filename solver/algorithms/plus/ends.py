@@ -1,0 +1,74 @@
+"""The searches for the two ends of the front."""
+
+from collections.abc import Iterator
+
+from solver.algorithms.plus.aim import Aim, tour_in
+from solver.algorithms.plus.annealer import NO_PLAN
+from solver.algorithms.plus.explorer import Explorer
+from solver.algorithms.plus.one_day import LowEnd, Top, one_day_ends
+from solver.model.plan import Tour
+
+
+class Ends:
+    def __init__(self, explorer: Explorer) -> None:
+        self._explorer, self._tuning = explorer, explorer.tuning
+        self._low_day, self._top_days = one_day_ends(explorer.problem, explorer.tuning)
+        self._daily = explorer.periods.annealers.get(1)
+        if not self._tuning.ends_as_one_day:
+            self._low_day = self._top_days = self._daily = None
+        self.forget()
+
+    def forget(self) -> None:
+        # Searches in a row that did not improve the top at all, and that did not raise its score.
+        self._failures = self._stalls = 0
+
+    def top_share(self) -> float:
+        """Less for a top that has stopped improving, and more for one that is still rising."""
+        tuning = self._tuning
+        patience = max(tuning.top_fading**self._failures, tuning.least_top_patience)
+        urge = 1 if self._explorer.has_top else max(tuning.starved_urge - self._stalls, 1)
+        return tuning.top_share * patience * urge
+
+    def low(self, share: float, heat: float) -> Iterator[int]:
+        """Search for the least cost."""
+        explorer, tuning = self._explorer, self._tuning
+        tour = Aim().best(explorer.slots) if explorer.has_plan else explorer.problem.first_tour
+        if self._low_day:
+            return self._by_single_days(self._low_day, tour, share, heat)
+        mix = tuning.survey_mix | tuning.end_mix
+        return explorer.search(explorer.periods.reaching(0), tour, Aim(), share, heat, mix)
+
+    def top(self, share: float, heat: float) -> Iterator[int]:
+        """Search for the best service."""
+        slots = self._explorer.slots
+        before = slots.score[-1], slots.cost[-1]
+        yield from self._top(share, heat)
+        self._stalls = (self._stalls + 1) * (before[0] == slots.score[-1])
+        self._failures = (self._failures + 1) * (before == (slots.score[-1], slots.cost[-1]))
+
+    def _top(self, share: float, heat: float) -> Iterator[int]:
+        """If the best service is daily, days that are alike are solved once and copied."""
+        explorer, tuning, daily = self._explorer, self._tuning, self._daily
+        aim = Aim(explorer.dearest_visit * explorer.chance.between(tuning.top_price))
+        best = tour_in(explorer.slots, -1)
+        if explorer.has_top or self._failures % 2 == 0:
+            tour = best if explorer.has_top else NO_PLAN
+            if daily:
+                is_fixed = daily.problem.fewest_visits == daily.problem.most_visits
+                aim = Aim() if is_fixed else aim
+                return explorer.search(daily, tour, aim, share, heat, tuning.end_mix)
+            if self._top_days:
+                return self._by_single_days(self._top_days, tour, share, heat)
+        tour = best if explorer.has_plan else explorer.problem.first_tour
+        mix = tuning.top_mix if explorer.has_top else {}
+        return explorer.search(explorer.whole, tour, aim, share, heat * tuning.whole_top_heat, mix)
+
+    def _by_single_days(
+        self, end: LowEnd | Top, tour: Tour, share: float, heat: float
+    ) -> Iterator[int]:
+        explorer, tuning = self._explorer, self._tuning
+        found = yield from end.search(tour, explorer.budget.seconds(share), heat, explorer.run)
+        if found is not None:
+            # The briefest of anneals offers the plan, and sweeps from it.
+            heat = min(tuning.refining_heat)
+            yield from explorer.search(explorer.whole, found, Aim(), 0.0, heat, tuning.gentle_mix)
