@@ -82,8 +82,10 @@ class Explorer:
             heat = chance.between(tuning.heat)
             yield from self.search(annealer, aim.best(self.slots), aim, share, heat)
         elif chance.hits(tuning.soft_share):
-            mix, heat = tuning.survey_mix, chance.between(tuning.heat)
-            yield from self.search(self.whole, aim.best(self.slots), aim, share, heat, mix)
+            tour, heat = aim.best(self.slots), chance.between(tuning.heat)
+            yield from self.search(
+                self._own_annealer(tour), tour, aim, share, heat, tuning.survey_mix
+            )
         else:
             yield from self.around(aim, aim.best(self.slots), share)
 
@@ -113,7 +115,7 @@ class Explorer:
             aim = Aim(price, self.pull(curve, target, price, tuning.refining_width), target)
             seconds = chance.between(tuning.refining_steps) * self.problem.size / whole.rate
             tour = aim.best(self.slots)
-            annealer = self.periods.of(tour) if chance.hits(tuning.own_period_share) else whole
+            annealer = self._own_annealer(tour)
             annealer.load(tour)
             annealer.improved[:] = False
             aim, heat = self._varied(aim, chance.between(tuning.refining_heat))
@@ -156,6 +158,11 @@ class Explorer:
             yield from self._sweeps(annealer)
         elif annealer is self.whole and not aim.price:
             self.attempts.append(annealer.tour())
+
+    def _own_annealer(self, tour: Tour) -> Annealer:
+        """Mostly that of the plan's own period, in which a step counts for several."""
+        is_periodic = self.chance.hits(self.tuning.own_period_share)
+        return self.periods.of(tour) if is_periodic else self.whole
 
     def _sweeps(self, annealer: Annealer) -> Iterator[int]:
         if self.tuning.sweeps and not self.is_one_plan:

@@ -29,7 +29,7 @@ class Survey:
         problem, budget, tuning = explorer.problem, explorer.budget, explorer.tuning
         process, processes = budget.process, budget.processes
         visits = (problem.fewest_visits + problem.most_visits) / 2
-        ample = tuning.survey_steps * visits / STEPS_A_SECOND / min(processes, 2)
+        ample = tuning.survey_steps * visits**2 / STEPS_A_SECOND / min(processes, 2)
         self._seconds = min(ample, tuning.survey_share * budget.run)
         low, high = self._focus() if explorer.is_focused else (0.0, 1.0)
         self._width = (high - low) / processes
@@ -41,7 +41,9 @@ class Survey:
         self._anchored = tuning.anchored + tuning.narrow_anchor * max(1 - 2 * self._width, 0)
         ended = tuning.survey_ends if processes < tuning.crowd else self._anchored
         self._ended = ended * (self._has_low or self._has_top)
-        self._strides = max(self._width / tuning.stride, tuning.fewest_strides)
+        walking = (1 - self._anchored) * self._seconds * STEPS_A_SECOND
+        affordable = walking / (tuning.stride_steps * max(visits, 1))
+        self._strides = max(min(self._width / tuning.stride, affordable), tuning.fewest_strides)
 
     def next_search(self) -> Iterator[int] | None:
         """The search that is due; None once the survey is over."""
@@ -49,7 +51,7 @@ class Survey:
         if done >= 1:
             return None
         stride = self._share((1 - self._anchored) / self._strides)
-        reach = tuning.stride_reach * tuning.stride
+        reach = tuning.stride_reach * max(tuning.stride, self._width / self._strides)
         self._explorer.spread = Spread(tuning.survey_sweeps * stride, tuning.survey_polish, reach)
         if done < self._ended * (1 - NEARLY):
             return self._own_ends()

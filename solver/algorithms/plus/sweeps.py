@@ -28,19 +28,17 @@ def sweep_from(
     """Sweep outward from each stretch that an anneal improved, or else from its last plan."""
     curve, seconds = Curve(run.archive), run.budget.seconds(spread.share)
     problem, is_periodic = periods.whole.problem, run.chance.hits(spread.periodic_share)
+    end = run.budget.elapsed() + tuning.sweep_overrun * seconds
     for tour, way in _origins(annealer, run, typical_grain(problem)):
+        if (left := end - run.budget.elapsed()) <= 0:
+            return
         sweeper = periods.of(tour) if is_periodic else periods.whole
         moves = spread.reach * (problem.most_visits - problem.fewest_visits) / sweeper.repeats
         polish = seconds * annealer.rate / max(moves, 1) - tuning.move_steps
         sweeper.load(tour)
         sweeper.tidy(tuning.tidying_effort)
-        yield from sweeper.sweep(
-            way,
-            curve,
-            int(np.clip(polish, 1, spread.polish)),
-            moves,
-            tuning.sweep_overrun * seconds,
-        )
+        limits = int(np.clip(polish, 1, spread.polish)), moves, min(left, (left + seconds) / 2)
+        yield from sweeper.sweep(way, curve, *limits)
 
 
 def _origins(annealer: Annealer, run: Run, grain: float) -> Iterator[tuple[Tour, int]]:

@@ -32,23 +32,25 @@ class Tuning:
     starved_urge: int = 4  # the factor on the share of a search that is short of time
     top_fading: float = 0.85  # the factor on the top's share, each time that it has not improved
     least_top_patience: float = 0.25
-    soft_share: float = 0.5  # of the compromises, and of the anneals for one plan
-    own_period_share: float = 0.6  # of the refinings and sweeps of a plan that repeats
+    soft_share: float = 0.6  # of the compromises, and of the anneals for one plan
+    own_period_share: float = 0.8  # of the anneals and sweeps of a plan that repeats
     # The opening: shares of the run for a glance at each end, and for each sweep between them.
-    glance: float = 0.012
+    glance: float = 0.01
     opening_sweeps: float = 0.025
     hole: float = 0.1  # the share of the front that they may leave without a plan
     most_holes: int = 3
-    # The survey: the most that it takes of the run, and in steps a visit; and, as shares of it,
+    # The survey: the most that it takes of the run, and in steps for the square of a plan's
+    # visits, since a small instance soon gains more from variety. Then, as shares of it,
     # when the ends are solved and when the long anneal is over, which is later on a narrow stretch.
     survey_share: float = 0.75
-    survey_steps: float = 4000
+    survey_steps: float = 2.0
     survey_ends: float = 0.2
     anchored: float = 0.45
     narrow_anchor: float = 0.2
     crowd: int = 4  # with so many processes, two give all that time to the ends
     anchor: float = 0.65  # the place of the long anneal in a process's stretch
     stride: float = 0.04  # of a walk, as a share of the front
+    stride_steps: float = 6  # a visit, at least; a walk that lacks them takes longer strides
     fewest_strides: int = 3
     stride_reach: float = 1.5  # of its sweeps, in strides
     survey_sweeps: float = 0.1  # the share of its time for each of them
@@ -62,7 +64,7 @@ class Tuning:
     mending_heat: float = 0.05  # for a plan that the user brings
     # Ranges, drawn on a log scale: a search's share of the budget, and its first temperature
     # in mean legs.
-    length: tuple[float, float] = (0.002, 0.025)
+    length: tuple[float, float] = (0.003, 0.03)
     heat: tuple[float, float] = (0.08, 1.2)
     single_heat: tuple[float, float] = (0.4, 1.8)  # where the front is one plan
     top_heat: tuple[float, float] = (0.3, 6.0)
@@ -158,6 +160,6 @@ class Tuning:
     polish: int = 16
     survey_polish: int = 60
     move_steps: float = 4
-    sweep_overrun: float = 2.0  # the factor on its time, for one that still gains
+    sweep_overrun: float = 3.0  # times the share of one: the most for all those after an anneal
     sweeps: bool = True
     ends_as_one_day: bool = True
