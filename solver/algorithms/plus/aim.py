@@ -19,6 +19,7 @@ class Aim:
     pull: float = 0.0
     target: float = 0.0
     holds: bool = False  # whether the price moves until the plan has the target's score
+    keeps_routes: bool = False  # whether overloads are too dear to pay for emptying a route
 
     def best(self, slots: Slots) -> Tour:
         """The archive's best plan by this measure; an empty tour if it has none."""

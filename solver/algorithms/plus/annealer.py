@@ -14,10 +14,19 @@ from solver.algorithms.plus.scales import Scales, routes_in_use, scales_of
 from solver.algorithms.plus.tuning import Mix, Tuning
 from solver.kernels.plus import entry
 from solver.kernels.plus.candidates import SAMPLED_ROUTES
+from solver.kernels.plus.segment import LOAD
 from solver.kernels.plus.state import new_state
 from solver.kernels.plus.tips import REVIEWED_STOPS
 from solver.kernels.plus.workspace import new_workspace
-from solver.kernels.problem import FULL_LOAD, NO_LIMIT, Problem, new_archive, short_leg, spans
+from solver.kernels.problem import (
+    FULL_LOAD,
+    NO_LIMIT,
+    Problem,
+    new_archive,
+    rough_distances,
+    short_leg,
+    spans,
+)
 from solver.kernels.random import new_generator
 from solver.model.archive import Archive
 from solver.model.arrays import Floats, Integers
@@ -39,6 +48,7 @@ class Annealer:
         self.state, self._work = new_state(problem), new_workspace(problem)
         self._control, self.totals = self._work.control[0], self.state.totals[0]
         self._short_leg, self._mix = short_leg(problem), _mix_of_steps(problem, tuning)
+        self._depot_leg = float(np.median(rough_distances(problem, 0, np.arange(problem.size) + 1)))
         self.rate = float(STEPS_A_SECOND)
         # Only a route's first trip is known when it is priced, so trips keep sharp limits.
         has_trips = problem.has_tips and len(problem.tips) > 1
@@ -201,6 +211,8 @@ class Annealer:
         control["limits"], control["holds"] = scales.limits, aim.holds
         # Breaking a limit by all of itself costs about as much as another route.
         floors = penalty * scales.route * np.array(self._tuning.penalties) / scales.limits
+        if aim.keeps_routes:
+            floors[LOAD] *= max(1.0, self._tuning.firmness * scales.approach**2)
         control["floors"] = control["first_floors"] = self.state.prices["excess"] = floors
         self.state.routes["strictness"] = 1.0
 
@@ -211,7 +223,7 @@ class Annealer:
             abs(new - old) < ALIKE * old for new, old in zip(size, self._measured, strict=True)
         ):
             self._scales, self._measured = (
-                scales_of(self.problem, self.state, self._short_leg),
+                scales_of(self.problem, self.state, self._short_leg, self._depot_leg),
                 size,
             )
         return self._scales

@@ -83,6 +83,7 @@ class Explorer:
             yield from self.search(annealer, aim.best(self.slots), aim, share, heat)
         elif chance.hits(tuning.soft_share):
             tour, heat = aim.best(self.slots), chance.between(tuning.heat)
+            aim = replace(aim, keeps_routes=True)
             yield from self.search(
                 self._own_annealer(tour), tour, aim, share, heat, tuning.survey_mix
             )

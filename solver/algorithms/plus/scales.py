@@ -21,6 +21,7 @@ class Scales(NamedTuple):
     edge: float  # of the mean leg
     fineness: float  # the share of that which a typical leg has, where a few long ones weigh much
     route: float  # of the mean route
+    approach: float  # the share of that which a trip out to the middle customer and back would take
     stops: float  # on the mean route
     tie_heat: float  # the cheapest vehicle's share of that rate, if it emits nothing
     limits: Floats  # the size of each limit, in the order of `Excess`
@@ -36,7 +37,7 @@ def routes_in_use(state: State) -> Records:
     return np.asarray(state.routes.take(days * state.routes.shape[1] + state.roster[days, ranks]))
 
 
-def scales_of(problem: Problem, state: State, short_leg: float) -> Scales:
+def scales_of(problem: Problem, state: State, short_leg: float, depot_leg: float) -> Scales:
     routes, vehicles = routes_in_use(state), problem.vehicles
     kinds, charges = vehicles["number"], vehicles["route_cost"]
     distance, rates = routes["distance"].sum(), vehicles["distance_cost"]
@@ -57,6 +58,7 @@ def scales_of(problem: Problem, state: State, short_leg: float) -> Scales:
         edge=rate * leg,
         fineness=float(np.clip(EVEN_SKEW * typical / leg, LEAST_FINENESS, 1.0)),
         route=rate * length + charges[kinds].sum() / len(kinds),
+        approach=min(2 * depot_leg / length, 1.0),
         stops=length / leg,
         tie_heat=rates.min() / rate if rates.min() < 1e-3 * rate else 1.0,
         limits=np.array(Excess(load=load, overtime=shift, lateness=shift, barred=1.0)),

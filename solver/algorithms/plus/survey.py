@@ -5,6 +5,7 @@ so a process that joins late, or a start, falls in with the others.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -103,7 +104,7 @@ class Survey:
         """A warm anneal that carries the best plan near a place to it."""
         explorer, tuning = self._explorer, self._explorer.tuning
         aim, annealer = self._aim_at(place)
-        tour = aim.best(explorer.slots)
+        tour, aim = aim.best(explorer.slots), replace(aim, keeps_routes=True)
         return explorer.search(annealer, tour, aim, share, tuning.walk_heat, tuning.survey_mix)
 
     def _aim_at(self, place: float) -> tuple[Aim, Annealer]:

@@ -58,8 +58,8 @@ class Tuning:
     # First temperatures, in mean legs.
     low_end_heat: float = 1.5
     top_end_heat: float = 2.5
-    anchor_heat: float = 1.8
-    walk_heat: float = 0.5
+    anchor_heat: float = 2.2
+    walk_heat: float = 0.35
     sweep_heat: float = 0.02
     mending_heat: float = 0.05  # for a plan that the user brings
     # Ranges, drawn on a log scale: a search's share of the budget, and its first temperature
@@ -124,6 +124,7 @@ class Tuning:
     )
     survey_mix: Mix = _values(  # noqa: RUF009
         softness=0.2,
+        replan_size=7,
         loose_share=0,
         reorder_share=0.4,
         window_share=0.9,
@@ -156,6 +157,9 @@ class Tuning:
     # Added in step with the squared share of the day for which customers are closed.
     timed_mix: Mix = _values(near_stops=36, reorder_size=9)  # noqa: RUF009
     penalties: Excess = Excess(load=1.0, overtime=2.0, lateness=0.7, barred=2.0)  # noqa: RUF009
+    # The factor on the price of load in a walk, where routes are all approach. With less, a
+    # route is emptied into the others, and too late a new one must be made.
+    firmness: float = 4.2
     # Sweeps: the most steps after each move, and what a move costs without them.
     polish: int = 16
     survey_polish: int = 60

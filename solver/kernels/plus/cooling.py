@@ -17,7 +17,7 @@ TOLERANCE = 0.1  # at the beginning of the loose part; with no bound, far routes
 STEERED = 0.3  # the last part, in which the whole plan is pressed to be feasible
 MOST_URGENCY = 1000.0  # the factor on penalties at the end of a quench that stays infeasible
 SOFT, SHARP = 0.3, 0.85  # the capacity is at its softest until the one, and sharp from the other
-SOFT_FLOOR = 0.6  # the factor on the least price of load, while its limit is soft
+SOFT_FLOOR = 0.45  # the factor on the least price of load, while its limit is soft
 HOLDING = 0.3  # the share of the pull's force that passes into the price at each stage
 
 
