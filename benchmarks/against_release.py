@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from data import CORDEAU, ROOT, files_of
-from pages import fill, percent, table
+from pages import percent, table
 from scoring import ALL, PAPERS, scores
 
 SETS = {"default": PAPERS, "classic": ALL}
@@ -88,7 +88,6 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=ALL, default=ALL, metavar="INSTANCE")
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seeds", type=int, default=1)
-    parser.add_argument("--page", type=Path, default=ROOT / "docs/benchmarks.md")
     options = parser.parse_args()
     if not (options.release / "solver" / "__init__.py").is_file():
         parser.error(f"{options.release} does not hold a commit of this project")
@@ -101,7 +100,6 @@ def main() -> None:
     text = table(f"{headings}; Change ± its standard error", rows, range(1, 6))
     text += f"\nAfter {options.seconds:g} s on one core each. The steps are a geometric mean.\n"
     print(text)
-    fill(options.page, {"release": text})
 
 
 if __name__ == "__main__":

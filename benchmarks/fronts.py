@@ -120,7 +120,7 @@ def draw_front(output: Path, both: pd.DataFrame, name: str = "p13") -> Figure:
         printed[["low_emissions", "high_emissions"]],
         "D",
         color=ORANGE,
-        label=f"the two ends of the paper's front, after {printed['cpu_seconds'] / 3600:.0f} hours",
+        label="the two ends of the paper's front",
     )
     axes.set(xlabel="visits", ylabel="emissions", title=f"{name}: 417 customers, 7 days")
     axes.legend(frameon=False)

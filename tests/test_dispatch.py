@@ -136,3 +136,16 @@ def test_with_no_plan_the_broken_limit_and_its_remedy_are_named(tmp_path):
 def test_the_published_algorithms_refuse_newer_rules_by_name(tmp_path, algorithm):
     with pytest.raises(solver.InputError, match="tips, opening hours, a break"):
         solver.solve("collection", algorithm=algorithm, output=tmp_path)
+
+
+def test_a_focus_on_a_stretch_improves_a_warm_start_there_and_keeps_the_rest(tmp_path):
+    town = solver.generate(150, 6, 3)
+    first = solver.solve(town, output=tmp_path, **QUICK)
+    keys = {"focus": "500..600", "warm_start": first.run_id}
+    second = solver.solve(town, output=tmp_path, **QUICK, **keys)
+    gains = {
+        visits: first.plan(visits).distance - second.plan(visits).distance
+        for visits in first.front.visits.tolist()
+    }
+    assert min(gains.values()) > -1e-6
+    assert sum(gain for visits, gain in gains.items() if 500 <= visits <= 600) > 0
