@@ -27,7 +27,7 @@ CAPACITY = FULL_LOAD + int(FULL_LOAD * SLACK)
 CLOCK_SLACK = 1e-7
 LONGEST_TIME = 1e6  # stands for the time of a leg with no road, where shifts have no limit
 NO_LIMIT = 2**31
-# With more customers, working a distance out is faster than fetching it from a matrix.
+# With more customers, working a distance out is as fast as fetching it from a matrix.
 MATRIX_CUSTOMERS = 2000
 
 # True or None. numba compiles a build for each mix, without the code of those that are off.
@@ -140,7 +140,7 @@ def build_problem(
     switches = BUILDS[build or _smallest_build(instance, own)].split()
     on: dict[str, Any] = {name: name in switches or None for name in BUILDS["every"].split()}
     by_points = not needs_matrix and instance.customers > MATRIX_CUSTOMERS
-    by_points &= network.distances is None and network.times is None
+    by_points &= not network.has_matrix
     legs = (_legs_by_points if by_points else _legs_by_matrix)(instance, 4.0 * max(most, 1))
     vehicles, hours, rest = _vehicles(instance, rules), _hours(instance), instance.rest
     is_timed |= bool(on["hours"] or np.isfinite(vehicles["shift"]).any())

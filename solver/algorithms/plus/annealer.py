@@ -13,7 +13,6 @@ from solver.algorithms.plus.chance import Chance
 from solver.algorithms.plus.scales import Scales, routes_in_use, scales_of
 from solver.algorithms.plus.tuning import Mix, Tuning
 from solver.kernels.plus import entry
-from solver.kernels.plus.candidates import SAMPLED_ROUTES
 from solver.kernels.plus.segment import LOAD
 from solver.kernels.plus.state import new_state
 from solver.kernels.plus.tips import REVIEWED_STOPS
@@ -52,9 +51,8 @@ class Annealer:
         self.rate = float(STEPS_A_SECOND)
         # Only a route's first trip is known when it is priced, so trips keep sharp limits.
         has_trips = problem.has_tips and len(problem.tips) > 1
-        self._smallest_capacity = min(problem.vehicles["capacity"].min(), FULL_LOAD) * (
-            not has_trips
-        )
+        smallest = min(problem.vehicles["capacity"].min(), FULL_LOAD)
+        self._smallest_capacity = 0.0 if has_trips else smallest
         self._measured = 0.0, 0.0  # the cost and visits at which the scales were taken
         self.looks = 1  # the fewest times that an anneal yields
 
@@ -135,8 +133,8 @@ class Annealer:
         self._look_at(np.arange(1, self.problem.size + 1) if region is None else region, seconds)
         self._set(mix or {})
         control["is_loose"] = self._chance.hits(control["loose_share"])
-        control["cold"], heat = (self._scales.finer(each) for each in (control["cold"], heat))
-        control["heat"], control["urgency"] = heat, 1.0
+        control["heat"], control["urgency"] = self._scales.finer(heat), 1.0
+        control["cold"] = self._scales.finer(control["cold"])
         began = now = budget.elapsed()
         until, stride = 0.0, min(LONGEST_CALL, seconds / self.looks)
         while until < 1:
@@ -157,14 +155,12 @@ class Annealer:
     def sweep(
         self, way: int, curve: Curve, polish: int, moves: float, seconds: float
     ) -> Iterator[int]:
-        """Add (`way` 1) or drop (-1) visits for as long as the archive gains."""
+        """Add (`way` 1) or drop (-1) up to `moves` visits, for as long as the archive gains."""
         control, score = self._control, self.totals["score"] * self.repeats
         self._reset(Aim(curve.slope(score, 0.05), target=score), penalty=5.0)
         self._set(self._tuning.sweep_mix)
-        control["temperature"], control["misses"] = (
-            self._scales.finer(self._tuning.sweep_heat) * control["edge"],
-            0.0,
-        )
+        control["temperature"] = self._scales.finer(self._tuning.sweep_heat) * control["edge"]
+        control["misses"] = 0.0
         control["period"] = max(8, self.state.route_count.sum() // 8)
         self._run(entry.ESTIMATE, NO_PLAN, way)
         made, end = SWEEP_MOVES, self._budget.elapsed() + seconds
@@ -256,8 +252,6 @@ def _mix_of_steps(problem: Problem, tuning: Tuning) -> dict[str, float]:
         mix["retype_share"] = 0.0
     if not problem.has_tips or len(problem.tips) == 1:
         mix["retip_share"] = 0.0
-    if problem.has_order:  # each leg costs more to price
-        mix["few_routes"] = SAMPLED_ROUTES
     if problem.has_hours:
         tightness = _tightness(problem) ** 2
         mix |= {name: mix[name] + int(more * tightness) for name, more in tuning.timed_mix.items()}

@@ -19,9 +19,9 @@ FIRST_LEG, FIRST_ROUTE = 2.0, 25.0
 class Scales(NamedTuple):
     rate: float  # the cost of a unit of distance
     edge: float  # of the mean leg
-    fineness: float  # the share of that which a typical leg has, where a few long ones weigh much
+    fineness: float  # a typical leg over the mean one: below 1 where a few long legs weigh much
     route: float  # of the mean route
-    approach: float  # the share of that which a trip out to the middle customer and back would take
+    approach: float  # a trip to the median customer and back, over the mean route
     stops: float  # on the mean route
     tie_heat: float  # the cheapest vehicle's share of that rate, if it emits nothing
     limits: Floats  # the size of each limit, in the order of `Excess`

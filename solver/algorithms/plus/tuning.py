@@ -107,7 +107,6 @@ class Tuning:
         replan_size=5,
         cold=0.05,
         near_stops=8,
-        few_routes=3,
         mending_steps=0,
         softness=0,
         loose_share=0.8,

@@ -42,7 +42,7 @@ def _sampled_routes(state: State, work: Workspace, day: int, near: int) -> tuple
     """The rank of the first route to try at the depot, and how many."""
     control, used = work.control[0], state.route_count[day]
     # Enough near stops stand in for most routes.
-    many = control.few_routes if near == control.near_stops else MANY_ROUTES
+    many = SAMPLED_ROUTES if near == control.near_stops else MANY_ROUTES
     return (below(work.generator, used), SAMPLED_ROUTES) if used > many else (0, used)
 
 

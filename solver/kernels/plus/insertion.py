@@ -149,14 +149,12 @@ def _list_by_distance(
         places[overlooked] = places[count]
     routes, vehicle, prices = state.routes[day], problem.vehicles[0], state.prices[0]
     penalty, softness = prices.excess[LOAD], prices.softness
-    places[0].softness = softness
+    places[0].softness = softness  # the same for all, and read from the first
     for index in range(count):
         place = places[index]
         route = routes[place.route]
-        place.room, place.penalty = (
-            room_left(state, vehicle, route.load),
-            penalty * route.strictness,
-        )
+        place.room = room_left(state, vehicle, route.load)
+        place.penalty = penalty * route.strictness
         place.cost -= place.penalty * strain(-place.room, softness)
     return count
 

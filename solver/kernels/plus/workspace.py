@@ -48,7 +48,6 @@ CONTROL = np.dtype(
         ("reorder_size", np.int64),
         ("replan_size", np.int64),
         ("near_stops", np.int64),
-        ("few_routes", np.int64),  # a day with no more has all of them tried at the depot
         ("mending_steps", np.int64),  # added to a run of steps while a limit is broken
         ("tries_both_sides", np.bool_),  # of each near stop
         # How penalties adapt.
