@@ -1,11 +1,13 @@
 """What more workers are worth, on simulated clocks: python benchmarks/workers.py
 
-Each run takes one core for its workers times its seconds, and two runs go at a time. The table is
-written to docs/benchmarks.md, and the plot to docs/images/workers.png.
+Each run takes one core for its workers times its seconds, and two runs go at a time, in about
+10 GB. The table is written to docs/benchmarks.md, and the plot to docs/images/workers.png.
 """
 
 import argparse
+import os
 from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
 
@@ -48,7 +50,9 @@ def measure(seconds: float, seeds: int, references: dict[str, pd.Series]) -> pd.
         for seed in range(1, seeds + 1):
             trials |= {Trial(name, MANY, seconds, seed), Trial(name, FEW, LONGER * seconds, seed)}
     ordered = sorted(trials, key=lambda trial: (-trial.workers * trial.seconds, trial))
-    with ProcessPoolExecutor(2) as pool:
+    # With huge pages, the unused room of each worker's archive would take memory too.
+    os.environ["NUMPY_MADVISE_HUGEPAGE"] = "0"
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         fronts = dict(zip(ordered, pool.map(front_of, ordered), strict=True))
     for name in COLOURS.keys() - references.keys():
         own = [front for trial, front in fronts.items() if trial.instance == name]
@@ -86,7 +90,7 @@ def draw(trials: pd.DataFrame, seconds: float) -> Figure:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=1)
+    parser.add_argument("--seconds", type=float, default=0.7)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--against", type=Path, nargs="*", default=[], help="tables of fronts")
     options = parser.parse_args()
