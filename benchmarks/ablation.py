@@ -21,13 +21,16 @@ from solver.kernels.problem import Problem
 from solver.model.instance import MAX_DAYS
 
 INSTANCES = ["p03", "p05", "p06", "p10", "p11", "p12", "p13", "p22", "p27", "p30"]
-MIX, SHARP = Tuning().mix, Tuning().survey_mix | {"softness": 0}
+MIX = Tuning().mix
+MIXES = {name: mix for name, mix in vars(Tuning()).items() if name.endswith("_mix")}
+SHARP = {name: mix | {"softness": 0} for name, mix in MIXES.items() if "softness" in mix}
 WITHOUT = {
     "nothing": Tuning(),
     "sweeps": Tuning(sweeps=False),
     "refining": Tuning(refining_share=0, refining_end=0),
     "the survey": Tuning(survey_share=1e-9),
-    "soft capacities": Tuning(survey_mix=SHARP, end_mix={}),
+    "soft capacities": Tuning(**SHARP),
+    "territories": Tuning(territory_visits=0),
     "the ends as one day": Tuning(ends_as_one_day=False),
     "shorter periods": Tuning(periodic_share=0, shortest_period=MAX_DAYS),
     "penalties by route": Tuning(mix=MIX | {"rise": 1, "chase_share": 0}),

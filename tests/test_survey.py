@@ -12,7 +12,7 @@ from toy import toy_instance
 import solver
 from solver.algorithms.msmls_plus import MsmlsPlus
 from solver.algorithms.plus.aim import Aim
-from solver.algorithms.plus.one_day import one_day_ends
+from solver.algorithms.plus.one_day import territories_of, top_of
 from solver.algorithms.plus.tuning import Tuning
 from solver.algorithms.protocol import Start
 from solver.kernels.problem import FULL_LOAD, build_problem, new_archive
@@ -55,9 +55,9 @@ def test_the_day_after_a_closed_one_gets_routes_of_its_own_at_the_top():
 
 def test_an_end_is_not_one_day_where_customers_differ_in_their_days():
     def ends(instance):
-        return [
-            end is not None for end in one_day_ends(build_problem(instance, "default"), Tuning())
-        ]
+        problem = build_problem(instance, "default")
+        low, top = territories_of(problem, Tuning()), top_of(problem, Tuning())
+        return [low.are_low_end, top is not None]
 
     closed = pairs_on_spokes(allowed_days=SIX_DAYS)
     own_day = SIX_DAYS.copy()
@@ -73,7 +73,7 @@ def test_a_soft_capacity_is_charged_by_its_formula_and_is_sharp_at_the_end():
     list(prepared.run(Start(1, 0, workers=1, starts=1), new_archive(problem)))
     annealer, widths = prepared.explorer.whole, []
     annealer.looks = 20
-    for _ in annealer.anneal(Aim(price=8.0), 0.02, 1.0, Tuning().survey_mix):
+    for _ in annealer.anneal(Aim(price=8.0), 0.02, 1.0, Tuning().fresh_mix):
         state, prices = annealer.state, annealer.state.prices[0]
         over = check(instance, "default", [annealer.tour()]).routes.load / 15 - 1
         used = [state.routes[day, state.roster[day, :n]] for day, n in enumerate(state.route_count)]

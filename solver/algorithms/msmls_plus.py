@@ -76,20 +76,20 @@ class _Schedule:
                 return
 
     def _opening(self) -> Iterator[int]:
-        """Glance at both ends and sweep between them, so that the front is whole at once."""
+        """Glance at both ends and at places between them, so that the front is whole at once."""
         explorer, tuning, problem = self.explorer, self.tuning, self.problem
         run = self.budget.share(self.budget.run)
         glance = run * tuning.glance
-        explorer.spread = Spread(run * tuning.opening_sweeps, tuning.polish)
+        explorer.spread = Spread(run * tuning.opening_sweeps, tuning.polish, tuning.hole)
         if len(problem.first_tour):
             yield from explorer.search(
                 explorer.whole, problem.first_tour, Aim(), glance / 4, tuning.mending_heat
             )
         if not explorer.is_one_plan:
             yield from self.ends.top(glance, tuning.top_end_heat)
-        yield from self.ends.low(glance, tuning.low_end_heat)
+        yield from self.ends.first_low(glance)
         if explorer.has_plan and not (explorer.is_one_plan or explorer.is_focused):
-            yield from Survey(explorer, self.ends).fill_holes(glance / 2)
+            yield from Survey(explorer, self.ends).fill_holes(run * tuning.filling)
 
     def _next_search(self) -> Iterator[int]:
         explorer, tuning, chance = self.explorer, self.tuning, self.chance

@@ -1,5 +1,6 @@
 """What a search is after, and where on the front it begins."""
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,6 +45,18 @@ class Curve:
         self.visits: Floats = archive.slots.visits[efficient].astype(float)
         if not np.array_equal(self.visits, self.score):
             self.visits = np.maximum.accumulate(self.visits) + np.linspace(0, 1, len(efficient))
+
+    def convex(self) -> "Curve":
+        """The front's lower hull, whose slopes hold even while few of its plans are good."""
+        hull, count = copy.copy(self), len(self.score)
+        if count > 2:
+            trend = np.interp(self.score, self.score[[0, -1]], self.cost[[0, -1]])
+            parts = np.array_split(np.arange(count), min(count, BUMP_POINTS))
+            lowest = [part[(self.cost[part] - trend[part]).argmin()] for part in parts]
+            kept = np.unique([0, *lowest, count - 1])
+            heights = _hull(self.score[kept].astype(float), self.cost[kept])
+            hull.cost = np.interp(self.score, self.score[kept], heights)
+        return hull
 
     def score_at(self, visits: float) -> float:
         return float(np.interp(visits, self.visits, self.score))

@@ -36,6 +36,7 @@ LONGEST_CALL = 0.03  # seconds, after which Python looks at the clock
 FEWEST_STEPS = 200  # of an anneal
 KEEPING = 1e3  # the factor on the price of a change, while a plan is completed
 ALIKE = 0.03  # plans that differ by less than this share have the same scales
+MENDING_ROUNDS, MENDING_CHASE = 8, 0.9  # each round doubles the penalties
 SWEEP_MOVES = 40  # between two looks at the clock
 
 
@@ -142,15 +143,29 @@ class Annealer:
             done, until = until, min(max(until, (now - began) / seconds) + stride / seconds, 1.0)
             left = min(stride, began + seconds - now)
             steps = 1 + int(max(self.rate * left, FEWEST_STEPS * (until - done)))
-            before = self._slots.cost.copy()
-            control["done"], control["until"] = done, until
-            if self._run(entry.ANNEAL, NO_PLAN, steps):
-                self.improved |= self._slots.cost < before
-            budget.steps += steps
+            self._cool(done, until, steps)
             if budget.is_timed:
                 self.rate = (self.rate + steps / max(budget.elapsed() - now, 1e-6)) / 2
             yield steps
             now = budget.elapsed()
+        if self._slots.length[-1]:
+            yield from self._mend(self._tuning.mending_share * seconds * self.rate)
+
+    def _mend(self, most_steps: float) -> Iterator[int]:
+        """Draw out the end of an anneal that still breaks a limit, on the routes that do."""
+        self._control["chase_share"] = MENDING_CHASE
+        for _ in range(MENDING_ROUNDS):
+            if self.is_feasible:
+                return
+            self._cool(1.0, 1.0, steps := 1 + int(most_steps / MENDING_ROUNDS))
+            yield steps
+
+    def _cool(self, done: float, until: float, steps: int) -> None:
+        before = self._slots.cost.copy()
+        self._control["done"], self._control["until"] = done, until
+        if self._run(entry.ANNEAL, NO_PLAN, steps):
+            self.improved |= self._slots.cost < before
+        self._budget.steps += steps
 
     def sweep(
         self, way: int, curve: Curve, polish: int, moves: float, seconds: float

@@ -3,19 +3,31 @@
 from collections.abc import Iterator
 
 from solver.algorithms.plus.aim import Aim, tour_in
-from solver.algorithms.plus.annealer import NO_PLAN
+from solver.algorithms.plus.annealer import NO_PLAN, Annealer
 from solver.algorithms.plus.explorer import Explorer
-from solver.algorithms.plus.one_day import LowEnd, Top, one_day_ends
+from solver.algorithms.plus.one_day import Searching, Territories, Top, territories_of, top_of
 from solver.model.plan import Tour
 
 
 class Ends:
     def __init__(self, explorer: Explorer) -> None:
         self._explorer, self._tuning = explorer, explorer.tuning
-        self._low_day, self._top_days = one_day_ends(explorer.problem, explorer.tuning)
+        self._territories = {
+            each: found
+            for each in explorer.periods.ample
+            if self._tuning.ends_as_one_day
+            and (found := territories_of(each.problem, self._tuning))
+        }
+        self._top_days = top_of(explorer.problem, self._tuning)
         self._daily = explorer.periods.annealers.get(1)
         if not self._tuning.ends_as_one_day:
-            self._low_day = self._top_days = self._daily = None
+            self._top_days = self._daily = None
+        lowest = self._territories.get(explorer.periods.reaching(0))
+        self.is_low_one_day = explorer.whole in self._territories and bool(
+            self._territories[explorer.whole].are_low_end
+        )
+        # Territories that lack some visits make a poor low end, but a good beginning further up.
+        self.is_low_walked_to = lowest is not None and not self.is_low_one_day
         self.forget()
 
     def forget(self) -> None:
@@ -33,10 +45,28 @@ class Ends:
         """Search for the least cost."""
         explorer, tuning = self._explorer, self._tuning
         tour = Aim().best(explorer.slots) if explorer.has_plan else explorer.problem.first_tour
-        if self._low_day:
-            return self._by_single_days(self._low_day, tour, share, heat)
-        mix = tuning.survey_mix | tuning.end_mix
+        if self.is_low_one_day:
+            return self._by_single_days(self._territories[explorer.whole], tour, share, heat)
+        mix = tuning.fresh_mix | tuning.end_mix
         return explorer.search(explorer.periods.reaching(0), tour, Aim(), share, heat, mix)
+
+    def first_low(self, share: float) -> Iterator[int]:
+        """Find a first plan of few visits, from territories if there are any."""
+        explorer, tuning = self._explorer, self._tuning
+        annealer = explorer.periods.reaching(0)
+        if len(tour := (yield from self.territories(annealer, share / 2))):
+            aim, heat = Aim(keeps_routes=True), tuning.walk_heat
+            yield from explorer.search(annealer, tour, aim, share / 2, heat, tuning.walk_mix)
+        else:
+            yield from self.low(share, tuning.low_end_heat)
+
+    def territories(self, annealer: Annealer, share: float) -> Searching:
+        """New territories for the annealer's period; an empty tour where they do not serve."""
+        explorer, heat = self._explorer, self._tuning.low_end_heat
+        if annealer not in self._territories:
+            return NO_PLAN
+        seconds = explorer.budget.seconds(share)
+        return (yield from self._territories[annealer].search(NO_PLAN, seconds, heat, explorer.run))
 
     def top(self, share: float, heat: float) -> Iterator[int]:
         """Search for the best service."""
@@ -64,11 +94,11 @@ class Ends:
         return explorer.search(explorer.whole, tour, aim, share, heat * tuning.whole_top_heat, mix)
 
     def _by_single_days(
-        self, end: LowEnd | Top, tour: Tour, share: float, heat: float
+        self, end: Territories | Top, tour: Tour, share: float, heat: float
     ) -> Iterator[int]:
         explorer, tuning = self._explorer, self._tuning
         found = yield from end.search(tour, explorer.budget.seconds(share), heat, explorer.run)
-        if found is not None:
+        if len(found):
             # The briefest of anneals offers the plan, and sweeps from it.
             heat = min(tuning.refining_heat)
             yield from explorer.search(explorer.whole, found, Aim(), 0.0, heat, tuning.gentle_mix)

@@ -84,9 +84,8 @@ class Explorer:
         elif chance.hits(tuning.soft_share):
             tour, heat = aim.best(self.slots), chance.between(tuning.heat)
             aim = replace(aim, keeps_routes=True)
-            yield from self.search(
-                self._own_annealer(tour), tour, aim, share, heat, tuning.survey_mix
-            )
+            annealer = self._own_annealer(tour)
+            yield from self.search(annealer, tour, aim, share, heat, tuning.walk_mix)
         else:
             yield from self.around(aim, aim.best(self.slots), share)
 

@@ -22,18 +22,18 @@ class Periods:
         self.whole = self.annealers[problem.days]
         # A period of a few days leaves too little choice to stand in for the horizon.
         enough = min(tuning.shortest_period, problem.days)
-        self._ample = [each for period, each in self.annealers.items() if period >= enough]
+        self.ample = [each for period, each in self.annealers.items() if period >= enough]
 
     def reaching(self, visits: float) -> Annealer:
         """That of the shortest ample period whose plans, repeated, can have so few visits."""
         visits = max(visits, self.whole.problem.fewest_visits)
         return next(
-            each for each in self._ample if each.problem.fewest_visits * each.repeats <= visits
+            each for each in self.ample if each.problem.fewest_visits * each.repeats <= visits
         )
 
     def of(self, tour: Tour) -> Annealer:
         """That of the shortest ample period with which a plan repeats."""
-        return next(each for each in self._ample if _is_repeated(tour, each.repeats))
+        return next(each for each in self.ample if _is_repeated(tour, each.repeats))
 
 
 def _is_repeated(tour: Tour, repeats: int) -> bool:

@@ -20,10 +20,11 @@ from solver.model.arrays import Floats
 BEGUN = 0.3  # a long anneal is not begun with more than this share of its time gone
 NEARLY = 0.1  # a stage with less than this share left is over
 AHEAD = 0.75  # of a stride: how far beyond the clock's own place a walk aims
+HASTY_COOLING = 0.7  # the power of a walk's shortage of steps, by which its heat falls
 
 
 class Survey:
-    """Places on the front run from 0 at the fewest visits to 1 at the most that were found."""
+    """Plans one search. Places run from 0 at the fewest visits to 1 at the most that were found."""
 
     def __init__(self, explorer: Explorer, ends: Ends) -> None:
         self._explorer, self._ends = explorer, ends
@@ -31,20 +32,21 @@ class Survey:
         process, processes = budget.process, budget.processes
         visits = (problem.fewest_visits + problem.most_visits) / 2
         ample = tuning.survey_steps * visits**2 / STEPS_A_SECOND / min(processes, 2)
-        self._seconds = min(ample, tuning.survey_share * budget.run)
+        share = tuning.survey_share + tuning.crowded_survey * max(1 - 2 / processes, 0)
+        self._seconds = min(ample, share * budget.run)
         low, high = self._focus() if explorer.is_focused else (0.0, 1.0)
         self._width = (high - low) / processes
         self._low = low + process * self._width
-        self._anchor = self._low + tuning.anchor * self._width
-        self._has_low = process == 0 and not explorer.is_focused
+        self._anchor = self._low + self._width / 2
+        self._has_low = process == 0 and not explorer.is_focused and not ends.is_low_walked_to
         self._has_top = process == processes - 1 and not explorer.is_focused
         # With little to walk, there is more time for the long anneal.
         self._anchored = tuning.anchored + tuning.narrow_anchor * max(1 - 2 * self._width, 0)
         ended = tuning.survey_ends if processes < tuning.crowd else self._anchored
         self._ended = ended * (self._has_low or self._has_top)
         walking = (1 - self._anchored) * self._seconds * STEPS_A_SECOND
-        affordable = walking / (tuning.stride_steps * max(visits, 1))
-        self._strides = max(min(self._width / tuning.stride, affordable), tuning.fewest_strides)
+        affordable = max(walking / (tuning.stride_steps * max(visits, 1)), 1)
+        self._strides = min(max(self._width / tuning.stride, tuning.fewest_strides), affordable)
 
     def next_search(self) -> Iterator[int] | None:
         """The search that is due; None once the survey is over."""
@@ -64,13 +66,14 @@ class Survey:
         return self._walk(self._next_place(done), stride * (1 - 2 * tuning.survey_sweeps))
 
     def fill_holes(self, share: float) -> Iterator[int]:
-        """Walk briefly into the stretches that the first sweeps left without a plan."""
-        explorer, tuning = self._explorer, self._explorer.tuning
+        """Walk briefly into the widest stretch without a plan, again and again."""
+        explorer, tuning, budget = self._explorer, self._explorer.tuning, self._explorer.budget
         for _ in range(tuning.most_holes):
             visits = np.append(explorer.problem.fewest_visits, Curve(explorer.archive).visits)
             widest = int(np.diff(visits).argmax())
             low, high = self._places(visits[widest : widest + 2])
-            if widest == 0 or high - low < tuning.hole:
+            is_late = budget.spent() > tuning.opening * budget.run
+            if is_late or widest == 0 or high - low < tuning.hole:
                 return
             yield from self._walk((low + high) / 2, share)
 
@@ -83,20 +86,35 @@ class Survey:
             yield from self._ends.top(self._share(self._ended - self._done()), tuning.top_end_heat)
 
     def _next_place(self, done: float) -> float:
-        """A walk goes down from the anchor, and then up from it."""
+        """A walk goes down from the anchor, and then up, to meet one from the top."""
         walked = (done - self._anchored) / (1 - self._anchored) + AHEAD / self._strides
-        away = self._width * float(np.clip(walked, 0, 1))
-        return self._anchor - away if away < self._anchor - self._low else self._low + away
+        away, high = self._width * float(np.clip(walked, 0, 1)), self._low + self._width
+        meeting = high - self._has_top * self._explorer.tuning.from_top * (high - self._anchor)
+        if away < self._anchor - self._low:
+            return self._anchor - away
+        place = self._low + away
+        return place if place <= meeting else high - (place - meeting)
 
     def _afresh(self, place: float, share: float) -> Iterator[int]:
-        """A hot anneal from a new plan with every visit, whose days start level and so stay."""
-        explorer, tuning = self._explorer, self._explorer.tuning
+        """A hot anneal from territories or, without them, from a new plan with every visit."""
+        explorer, tuning, budget = self._explorer, self._explorer.tuning, self._explorer.budget
         aim, annealer = self._aim_at(place)
+        end = budget.elapsed() + budget.seconds(share)
+        if self._has_low and self._ends.is_low_one_day:
+            tour = Aim().best(explorer.slots)
+        else:
+            tour = yield from self._ends.territories(annealer, tuning.territory_share * share)
+        share = budget.share(end - budget.elapsed())
+        if len(tour):
+            aim, heat = replace(aim, keeps_routes=True), tuning.anchor_heat
+            yield from explorer.search(annealer, tour, aim, share, heat, tuning.anchor_mix)
+            return
+        # With every visit, the days start level, and so they stay.
         annealer.load(NO_PLAN)
         is_free = explorer.problem.max_changes >= explorer.problem.size
         if is_free and (yield from annealer.complete(Aim(explorer.dearest_visit))):
-            heat = tuning.anchor_heat
-            yield from explorer.search(annealer, None, aim, share, heat, tuning.survey_mix)
+            heat = tuning.fresh_heat
+            yield from explorer.search(annealer, None, aim, share, heat, tuning.fresh_mix)
         else:
             yield from self._walk(place, share)
 
@@ -105,11 +123,13 @@ class Survey:
         explorer, tuning = self._explorer, self._explorer.tuning
         aim, annealer = self._aim_at(place)
         tour, aim = aim.best(explorer.slots), replace(aim, keeps_routes=True)
-        return explorer.search(annealer, tour, aim, share, tuning.walk_heat, tuning.survey_mix)
+        steps = explorer.budget.seconds(share) * STEPS_A_SECOND * annealer.repeats / len(tour)
+        heat = tuning.walk_heat * min(steps / tuning.walk_steps, 1.0) ** HASTY_COOLING
+        return explorer.search(annealer, tour, aim, share, heat, tuning.walk_mix)
 
     def _aim_at(self, place: float) -> tuple[Aim, Annealer]:
         explorer, tuning = self._explorer, self._explorer.tuning
-        curve, fewest = Curve(explorer.archive), explorer.problem.fewest_visits
+        curve, fewest = Curve(explorer.archive).convex(), explorer.problem.fewest_visits
         visits = fewest + place * (curve.visits[-1] - fewest)
         target = curve.score_at(visits)
         price = curve.slope(target, tuning.walk_slope_width) or explorer.mean_price()

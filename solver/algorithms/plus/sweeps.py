@@ -27,6 +27,7 @@ def sweep_from(
 ) -> Iterator[int]:
     """Sweep outward from each stretch that an anneal improved, or else from its last plan."""
     curve, seconds = Curve(run.archive), run.budget.seconds(spread.share)
+    curve = curve.convex() if spread.reach < 1 else curve  # a survey's front is still patchy
     problem, is_periodic = periods.whole.problem, run.chance.hits(spread.periodic_share)
     end = run.budget.elapsed() + tuning.sweep_overrun * seconds
     for tour, way in _origins(annealer, run, typical_grain(problem)):

@@ -34,31 +34,43 @@ class Tuning:
     least_top_patience: float = 0.25
     soft_share: float = 0.6  # of the compromises, and of the anneals for one plan
     own_period_share: float = 0.8  # of the anneals and sweeps of a plan that repeats
-    # The opening: shares of the run for a glance at each end, and for each sweep between them.
+    # The opening, in shares of the run: a glance at each end, one into each hole between them,
+    # the sweeps after each of these, and the time after which no hole is filled.
     glance: float = 0.01
-    opening_sweeps: float = 0.025
-    hole: float = 0.1  # the share of the front that they may leave without a plan
-    most_holes: int = 3
-    # The survey: the most that it takes of the run, and in steps for the square of a plan's
-    # visits, since a small instance soon gains more from variety. Then, as shares of it,
-    # when the ends are solved and when the long anneal is over, which is later on a narrow stretch.
+    filling: float = 0.002
+    opening_sweeps: float = 0.001
+    opening: float = 0.07
+    hole: float = 0.1  # the share of the front that it may leave without a plan
+    most_holes: int = 16
+    # The survey: the most that it takes of the run, with more for many processes, and in steps for
+    # the square of a plan's visits, since a small instance soon gains more from variety. Then, as
+    # shares of it, when the ends are solved and when the long anneal is over, which is later on a
+    # narrow stretch.
     survey_share: float = 0.75
+    crowded_survey: float = 0.17
     survey_steps: float = 2.0
     survey_ends: float = 0.2
     anchored: float = 0.45
-    narrow_anchor: float = 0.2
+    narrow_anchor: float = 0.35
     crowd: int = 4  # with so many processes, two give all that time to the ends
-    anchor: float = 0.65  # the place of the long anneal in a process's stretch
+    territory_share: float = 0.22  # of the long anneal's time, for the routes that it begins with
+    # They serve while the mean customer needs so few visits, and allows this share of the days.
+    territory_visits: float = 2.5
+    territory_availability: float = 0.8
+    from_top: float = 0.6  # the share of the way between anchor and top that is walked downward
     stride: float = 0.04  # of a walk, as a share of the front
     stride_steps: float = 6  # a visit, at least; a walk that lacks them takes longer strides
-    fewest_strides: int = 3
+    walk_steps: float = 10  # a visit; a stride with fewer is cooler
+    fewest_strides: int = 3  # if there is time for them
     stride_reach: float = 1.5  # of its sweeps, in strides
-    survey_sweeps: float = 0.1  # the share of its time for each of them
-    shortest_period: int = 5  # days, of those that stand in for the horizon
+    survey_sweeps: float = 0.08  # the share of its time for each of them
+    shortest_period: int = 7  # days, of those that stand in for the horizon
+    mending_share: float = 0.15  # the most by which an anneal that ends infeasible is drawn out
     # First temperatures, in mean legs.
     low_end_heat: float = 1.5
     top_end_heat: float = 2.5
-    anchor_heat: float = 2.2
+    anchor_heat: float = 1.4  # of the long anneal
+    fresh_heat: float = 2.2  # the same, where it has no territories
     walk_heat: float = 0.35
     sweep_heat: float = 0.02
     mending_heat: float = 0.05  # for a plan that the user brings
@@ -80,7 +92,7 @@ class Tuning:
     refining_width: float = 0.05
     held_width: float = 0.03
     walk_slope_width: float = 0.06
-    walk_width: float = 0.2
+    walk_width: float = 0.15
     # Steps of the budget's clock, for each visit of the plan.
     fewest_steps: float = 20  # with fewer, only a region is annealed
     single_steps: float = 900
@@ -121,7 +133,7 @@ class Tuning:
         loose_share=0,
         softness=0,
     )
-    survey_mix: Mix = _values(  # noqa: RUF009
+    fresh_mix: Mix = _values(  # noqa: RUF009
         softness=0.2,
         replan_size=7,
         loose_share=0,
@@ -132,6 +144,32 @@ class Tuning:
         chase_share=0.15,
         rise=1.1,
         decay=0.96,
+    )
+    anchor_mix: Mix = _values(  # noqa: RUF009
+        softness=0.24,
+        replan_size=5,
+        loose_share=0,
+        reorder_share=0.2,
+        window_share=0.85,
+        reconnect_share=0.4,
+        bias_share=0.06,
+        chase_share=0.3,
+        cold=0.08,
+        rise=1.1,
+        decay=0.96,
+    )
+    walk_mix: Mix = _values(  # noqa: RUF009
+        softness=0.17,
+        replan_size=3,
+        reorder_size=6,
+        loose_share=0,
+        reorder_share=0.17,
+        window_share=0.88,
+        reconnect_share=0.4,
+        bias_share=0.08,
+        chase_share=0.35,
+        rise=1.1,
+        decay=0.97,
     )
     end_mix: Mix = _values(softness=0.15, loose_share=0.8)  # noqa: RUF009
     soft_mix: Mix = _values(softness=0.15)  # noqa: RUF009
