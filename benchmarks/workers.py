@@ -5,7 +5,6 @@ Each run takes one core for its workers times its seconds, and two runs go at a 
 """
 
 import argparse
-import os
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -50,8 +49,6 @@ def measure(seconds: float, seeds: int, references: dict[str, pd.Series]) -> pd.
         for seed in range(1, seeds + 1):
             trials |= {Trial(name, MANY, seconds, seed), Trial(name, FEW, LONGER * seconds, seed)}
     ordered = sorted(trials, key=lambda trial: (-trial.workers * trial.seconds, trial))
-    # With huge pages, the unused room of each worker's archive would take memory too.
-    os.environ["NUMPY_MADVISE_HUGEPAGE"] = "0"
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         fronts = dict(zip(ordered, pool.map(front_of, ordered), strict=True))
     for name in COLOURS.keys() - references.keys():

@@ -1,5 +1,6 @@
 """The cheapest plan known for each score. `service` defines scores, and `objective` costs."""
 
+import mmap
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -55,7 +56,7 @@ class Archive:
             distance=np.full(size, np.inf),
             length=np.zeros(size, np.int64),
             # Room for a tip and a route a visit; pages that are never written cost no memory.
-            tours=np.zeros((size, 3 * most_visits + days), np.int16),
+            tours=_sparse_rows(size, 3 * most_visits + days),
             fresh=np.zeros(size, np.int64),
         )
 
@@ -122,6 +123,12 @@ class Archive:
         slots.length[slot] = len(plan.tour)
         slots.tours[slot, : len(plan.tour)] = plan.tour
         return True
+
+
+def _sparse_rows(count: int, width: int) -> Tour:
+    """Zeros in small pages. numpy would ask for huge ones, which fill each row's unused end too."""
+    memory = mmap.mmap(-1, count * width * np.int16().itemsize, access=mmap.ACCESS_COPY)
+    return np.frombuffer(memory, np.int16).reshape(count, width)
 
 
 def efficient(service: Integers | Floats, cost: Floats) -> Integers:
