@@ -17,7 +17,7 @@ from solver.running.work import Work
 EXCHANGE_SECONDS = 0.25
 # A worker pays for each exchange out of its search: trading more often gave worse fronts.
 WORKER_EXCHANGE_SECONDS = 0.6
-FIRST_EXCHANGE_SECONDS = 0.04  # a front changes fastest at first
+FIRST_EXCHANGE_SECONDS = 0.1  # a front changes fastest at first
 # Copying megabytes of plans takes time from the search, so a heavy exchange puts off the next.
 BYTES_A_SECOND = 12e6
 LONGEST_PAUSE_SECONDS = 0.75

@@ -129,7 +129,7 @@ class _Schedule:
         explorer, tuning, chance = self.explorer, self.tuning, self.chance
         heat, before = chance.between(tuning.single_heat), explorer.slots.cost.copy()
         is_soft = anneals <= tuning.fine_anneals or chance.hits(tuning.soft_share)
-        mix = tuning.soft_mix if is_soft else {}
+        mix = tuning.single_mix if is_soft else {}
         if self.stalls >= tuning.restart_stalls and chance.hits(tuning.restart_share):
             tour = self.problem.first_tour
         elif anneals > tuning.fine_anneals and chance.hits(tuning.fine_share):

@@ -9,7 +9,7 @@ from solver.model.archive import Archive, Slots
 from solver.model.arrays import Floats
 from solver.model.plan import Tour
 
-BUMP_POINTS = 48  # at which the front is held against its hull
+HULL_POINTS = 48  # at which the front is held against its hull
 
 
 @dataclass(frozen=True)
@@ -51,9 +51,10 @@ class Curve:
         hull, count = copy.copy(self), len(self.score)
         if count > 2:
             trend = np.interp(self.score, self.score[[0, -1]], self.cost[[0, -1]])
-            parts = np.array_split(np.arange(count), min(count, BUMP_POINTS))
-            lowest = [part[(self.cost[part] - trend[part]).argmin()] for part in parts]
-            kept = np.unique([0, *lowest, count - 1])
+            # Only the lowest plan of each part is a candidate, since Python finds the hull.
+            parts = np.arange(count) * HULL_POINTS // count
+            lowest = np.lexsort((self.cost - trend, parts))[np.diff(parts, prepend=-1) > 0]
+            kept = np.array(sorted({0, *lowest.tolist(), count - 1}))
             heights = _hull(self.score[kept].astype(float), self.cost[kept])
             hull.cost = np.interp(self.score, self.score[kept], heights)
         return hull
@@ -79,7 +80,7 @@ class Curve:
     def bump(self, random: np.random.Generator) -> float:
         """A score drawn by how far the front lies above its convex hull, where it may be poor."""
         scores = np.interp(
-            np.linspace(self.visits[0], self.visits[-1], BUMP_POINTS), self.visits, self.score
+            np.linspace(self.visits[0], self.visits[-1], HULL_POINTS), self.visits, self.score
         )
         cost = self.cost[np.searchsorted(self.score, scores).clip(max=len(self.cost) - 1)]
         excess = np.maximum(1 - _hull(scores, cost) / (cost + 1e-300), 0) + 1e-9

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from solver.algorithms.plus.aim import Aim, tour_in
 from solver.algorithms.plus.annealer import NO_PLAN, Annealer
 from solver.algorithms.plus.explorer import Explorer
 from solver.algorithms.plus.one_day import Searching, Territories, Top, territories_of, top_of
-from solver.model.plan import Tour
+from solver.kernels.problem import FULL_LOAD
+from solver.model.plan import END_OF_ROUTE, TYPED_END, Tour
 
 
 class Ends:
@@ -22,17 +25,29 @@ class Ends:
         self._daily = explorer.periods.annealers.get(1)
         if not self._tuning.ends_as_one_day:
             self._top_days = self._daily = None
-        lowest = self._territories.get(explorer.periods.reaching(0))
-        self.is_low_one_day = explorer.whole in self._territories and bool(
-            self._territories[explorer.whole].are_low_end
-        )
-        # Territories that lack some visits make a poor low end, but a good beginning further up.
-        self.is_low_walked_to = lowest is not None and not self.is_low_one_day
+        self._low_day = self._territories.get(explorer.whole)
+        if self._low_day and not self._low_day.are_low_end:
+            self._low_day = None
+        problem = explorer.problem
+        daily_load = problem.customers["daily_load"].sum(dtype=float)
+        self._loads = daily_load * problem.days / FULL_LOAD  # of the largest vehicle
         self.forget()
 
     def forget(self) -> None:
         # Searches in a row that did not improve the top at all, and that did not raise its score.
         self._failures = self._stalls = 0
+
+    @property
+    def is_low_one_day(self) -> bool:
+        return self._low_day is not None
+
+    def has_territories(self, annealer: Annealer) -> bool:
+        """Whether they are a good beginning: not where the top needs far more routes than loads."""
+        if annealer not in self._territories:
+            return False
+        top = tour_in(self._explorer.slots, -1)
+        routes = np.count_nonzero((top == END_OF_ROUTE) | (top < TYPED_END))
+        return bool(self._loads >= self._tuning.territory_fullness * routes)
 
     def top_share(self) -> float:
         """Less for a top that has stopped improving, and more for one that is still rising."""
@@ -45,8 +60,8 @@ class Ends:
         """Search for the least cost."""
         explorer, tuning = self._explorer, self._tuning
         tour = Aim().best(explorer.slots) if explorer.has_plan else explorer.problem.first_tour
-        if self.is_low_one_day:
-            return self._by_single_days(self._territories[explorer.whole], tour, share, heat)
+        if self._low_day:
+            return self._by_single_days(self._low_day, tour, share, heat)
         mix = tuning.fresh_mix | tuning.end_mix
         return explorer.search(explorer.periods.reaching(0), tour, Aim(), share, heat, mix)
 
@@ -54,7 +69,9 @@ class Ends:
         """Find a first plan of few visits, from territories if there are any."""
         explorer, tuning = self._explorer, self._tuning
         annealer = explorer.periods.reaching(0)
-        if len(tour := (yield from self.territories(annealer, share / 2))):
+        if self._low_day:
+            yield from self._by_single_days(self._low_day, NO_PLAN, share, tuning.low_end_heat)
+        elif len(tour := (yield from self.territories(annealer, share / 2))):
             aim, heat = Aim(keeps_routes=True), tuning.walk_heat
             yield from explorer.search(annealer, tour, aim, share / 2, heat, tuning.walk_mix)
         else:
@@ -63,7 +80,7 @@ class Ends:
     def territories(self, annealer: Annealer, share: float) -> Searching:
         """New territories for the annealer's period; an empty tour where they do not serve."""
         explorer, heat = self._explorer, self._tuning.low_end_heat
-        if annealer not in self._territories:
+        if not self.has_territories(annealer):
             return NO_PLAN
         seconds = explorer.budget.seconds(share)
         return (yield from self._territories[annealer].search(NO_PLAN, seconds, heat, explorer.run))

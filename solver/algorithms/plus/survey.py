@@ -38,7 +38,9 @@ class Survey:
         self._width = (high - low) / processes
         self._low = low + process * self._width
         self._anchor = self._low + self._width / 2
-        self._has_low = process == 0 and not explorer.is_focused and not ends.is_low_walked_to
+        # Territories that lack some visits make a poor low end, which is better walked to.
+        is_solved = ends.is_low_one_day or not ends.has_territories(explorer.periods.reaching(0))
+        self._has_low = process == 0 and not explorer.is_focused and is_solved
         self._has_top = process == processes - 1 and not explorer.is_focused
         # With little to walk, there is more time for the long anneal.
         self._anchored = tuning.anchored + tuning.narrow_anchor * max(1 - 2 * self._width, 0)
@@ -100,7 +102,7 @@ class Survey:
         explorer, tuning, budget = self._explorer, self._explorer.tuning, self._explorer.budget
         aim, annealer = self._aim_at(place)
         end = budget.elapsed() + budget.seconds(share)
-        if self._has_low and self._ends.is_low_one_day:
+        if self._has_low and self._ends.has_territories(annealer):
             tour = Aim().best(explorer.slots)
         else:
             tour = yield from self._ends.territories(annealer, tuning.territory_share * share)

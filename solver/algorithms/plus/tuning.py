@@ -23,7 +23,7 @@ class Tuning:
     periodic_share: float = 0.15
     pulled_share: float = 1.0
     bump_share: float = 0.7
-    refining_share: float = 0.12
+    refining_share: float = 0.18
     refining_end: float = 0.2  # the last part of a run, which does nothing else
     single_end: float = 0.15  # the same for one plan, which then gets short anneals
     fitting_share: float = 0.05  # of the budget, for each try while no plan is feasible
@@ -32,7 +32,7 @@ class Tuning:
     starved_urge: int = 4  # the factor on the share of a search that is short of time
     top_fading: float = 0.85  # the factor on the top's share, each time that it has not improved
     least_top_patience: float = 0.25
-    soft_share: float = 0.6  # of the compromises, and of the anneals for one plan
+    soft_share: float = 0.7  # of the compromises, and of the anneals for one plan
     own_period_share: float = 0.8  # of the anneals and sweeps of a plan that repeats
     # The opening, in shares of the run: a glance at each end, one into each hole between them,
     # the sweeps after each of these, and the time after which no hole is filled.
@@ -50,13 +50,15 @@ class Tuning:
     crowded_survey: float = 0.17
     survey_steps: float = 2.0
     survey_ends: float = 0.2
-    anchored: float = 0.45
-    narrow_anchor: float = 0.35
+    anchored: float = 0.53
+    narrow_anchor: float = 0.27
     crowd: int = 4  # with so many processes, two give all that time to the ends
-    territory_share: float = 0.22  # of the long anneal's time, for the routes that it begins with
-    # They serve while the mean customer needs so few visits, and allows this share of the days.
+    territory_share: float = 0.24  # of the long anneal's time, for the routes that it begins with
+    # They serve while the mean customer needs so few visits and allows this share of the days, and
+    # while the top's routes are so full.
     territory_visits: float = 2.5
     territory_availability: float = 0.8
+    territory_fullness: float = 0.55
     from_top: float = 0.6  # the share of the way between anchor and top that is walked downward
     stride: float = 0.04  # of a walk, as a share of the front
     stride_steps: float = 6  # a visit, at least; a walk that lacks them takes longer strides
@@ -69,15 +71,15 @@ class Tuning:
     # First temperatures, in mean legs.
     low_end_heat: float = 1.5
     top_end_heat: float = 2.5
-    anchor_heat: float = 1.4  # of the long anneal
+    anchor_heat: float = 1.5  # of the long anneal
     fresh_heat: float = 2.2  # the same, where it has no territories
-    walk_heat: float = 0.35
+    walk_heat: float = 0.42
     sweep_heat: float = 0.02
     mending_heat: float = 0.05  # for a plan that the user brings
     # Ranges, drawn on a log scale: a search's share of the budget, and its first temperature
     # in mean legs.
     length: tuple[float, float] = (0.003, 0.03)
-    heat: tuple[float, float] = (0.08, 1.2)
+    heat: tuple[float, float] = (0.08, 1.0)
     single_heat: tuple[float, float] = (0.4, 1.8)  # where the front is one plan
     top_heat: tuple[float, float] = (0.3, 6.0)
     refining_heat: tuple[float, float] = (0.03, 0.12)
@@ -89,7 +91,7 @@ class Tuning:
     # Shares of the front: over which its slope is taken, and at which the pull equals the price.
     slope_width: tuple[float, float] = (0.03, 0.12)
     pull_width: tuple[float, float] = (0.02, 0.4)
-    refining_width: float = 0.05
+    refining_width: float = 0.08
     held_width: float = 0.03
     walk_slope_width: float = 0.06
     walk_width: float = 0.15
@@ -126,10 +128,10 @@ class Tuning:
         decay=0.983,
     )
     gentle_mix: Mix = _values(  # noqa: RUF009
-        reorder_share=0.2,
+        reorder_share=0.12,
         bias_share=0.1,
         reorder_size=6,
-        replan_size=3,
+        replan_size=2,
         loose_share=0,
         softness=0,
     )
@@ -147,7 +149,7 @@ class Tuning:
     )
     anchor_mix: Mix = _values(  # noqa: RUF009
         softness=0.24,
-        replan_size=5,
+        replan_size=6,
         loose_share=0,
         reorder_share=0.2,
         window_share=0.85,
@@ -166,13 +168,13 @@ class Tuning:
         reorder_share=0.17,
         window_share=0.88,
         reconnect_share=0.4,
-        bias_share=0.08,
+        bias_share=0.15,
         chase_share=0.35,
         rise=1.1,
         decay=0.97,
     )
     end_mix: Mix = _values(softness=0.15, loose_share=0.8)  # noqa: RUF009
-    soft_mix: Mix = _values(softness=0.15)  # noqa: RUF009
+    single_mix: Mix = _values(softness=0.2, chase_share=0.35, rise=1.07, decay=0.95, replan_size=4)  # noqa: RUF009
     sweep_mix: Mix = _values(  # noqa: RUF009
         reorder_share=0.5,
         window_share=0.6,
