@@ -43,7 +43,7 @@ class _Schedule:
         self.problem, self.steps, self.tuning = problem, steps, tuning
         self.explorer = Explorer(problem, tuning)
         self.ends = Ends(self.explorer)
-        self.stalls = 0  # long anneals in a row that gained nothing
+        self.stalls = 0  # rises with each anneal for one plan that gains nothing
 
     @property
     def attempts(self) -> Sequence[Tour]:
@@ -112,27 +112,35 @@ class _Schedule:
         return explorer.compromise(share)
 
     def _in_depth(self, share: float) -> Iterator[int]:
-        """Search one plan, or a focus: a few long anneals, and short ones in the time left over."""
+        """Search one plan, or a focus: several anneals, and short ones in the time left over."""
         explorer, tuning, budget, problem = self.explorer, self.tuning, self.budget, self.problem
         low, high = np.clip(problem.focus, problem.lowest_score, problem.highest_score)
         aim = explorer.aim_at(self.chance.generator.uniform(low, high))
         best = aim.best(explorer.slots)
         if budget.done() > 1 - tuning.single_end:
             return explorer.refine(share) if low < high else explorer.around(aim, best, share)
-        seconds = tuning.single_steps * np.count_nonzero(best > 0) / STEPS_A_SECOND
-        anneals = max(1, budget.left() // max(seconds, budget.SHORTEST))
-        share = budget.share(budget.USABLE * budget.left() / anneals)
-        return self._one_of_several(aim, best, share, anneals)
+        return self._one_of_several(aim, best)
 
-    def _one_of_several(self, aim: Aim, tour: Tour, share: float, anneals: float) -> Iterator[int]:
-        """Run a long anneal. Once several in a row have gained nothing, some begin afresh."""
-        explorer, tuning, chance = self.explorer, self.tuning, self.chance
-        heat, before = chance.between(tuning.single_heat), explorer.slots.cost.copy()
-        is_soft = anneals <= tuning.fine_anneals or chance.hits(tuning.soft_share)
-        mix = tuning.single_mix if is_soft else {}
+    def _one_of_several(self, aim: Aim, tour: Tour) -> Iterator[int]:
+        """Run an anneal: long and hot at first, and then warm, and longer while none gains.
+
+        Once several in a row have gained nothing, some begin afresh.
+        """
+        explorer, tuning, chance, budget = self.explorer, self.tuning, self.chance, self.budget
+        visits, before = np.count_nonzero(tour > 0), explorer.slots.cost.copy()
+        steps = min(tuning.single_steps * tuning.single_growth**self.stalls, tuning.first_steps)
+        heat, mix = chance.between(tuning.single_heat), tuning.single_mix
         if self.stalls >= tuning.restart_stalls and chance.hits(tuning.restart_share):
-            tour = self.problem.first_tour
-        elif anneals > tuning.fine_anneals and chance.hits(tuning.fine_share):
-            heat, mix = chance.between(tuning.fine_heat), tuning.fine_mix
+            tour, heat = self.problem.first_tour, chance.between(tuning.first_heat)
+        elif budget.spent() < tuning.first_part * budget.run:
+            steps, heat = tuning.first_steps, chance.between(tuning.first_heat)
+        anneals = max(1, budget.left() // max(steps * visits / STEPS_A_SECOND, budget.SHORTEST))
+        if anneals > tuning.fine_anneals and self.stalls:
+            if chance.hits(tuning.fine_share):
+                heat, mix = chance.between(tuning.fine_heat), tuning.fine_mix
+            elif not chance.hits(tuning.soft_share):
+                mix = {}
+        share = budget.share(budget.USABLE * budget.left() / anneals)
         yield from explorer.search(explorer.whole, tour, aim, share, heat, mix)
-        self.stalls = (self.stalls + 1) * np.array_equal(before, explorer.slots.cost)
+        stalls = min(self.stalls + 1, tuning.restart_stalls)
+        self.stalls = stalls if np.array_equal(before, explorer.slots.cost) else stalls // 2

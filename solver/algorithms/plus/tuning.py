@@ -25,7 +25,7 @@ class Tuning:
     bump_share: float = 0.7
     refining_share: float = 0.18
     refining_end: float = 0.2  # the last part of a run, which does nothing else
-    single_end: float = 0.15  # the same for one plan, which then gets short anneals
+    single_end: float = 0.08  # the same for one plan, which then gets short anneals
     fitting_share: float = 0.05  # of the budget, for each try while no plan is feasible
     sweep_share: float = 0.05  # of the budget, for each
     low_bias: float = 1.3  # plans with few visits are the hardest to pack, so aims lean low
@@ -80,7 +80,8 @@ class Tuning:
     # in mean legs.
     length: tuple[float, float] = (0.003, 0.03)
     heat: tuple[float, float] = (0.08, 1.0)
-    single_heat: tuple[float, float] = (0.4, 1.8)  # where the front is one plan
+    first_heat: tuple[float, float] = (0.7, 1.8)  # where the front is one plan
+    single_heat: tuple[float, float] = (0.25, 0.9)  # and in its later anneals
     top_heat: tuple[float, float] = (0.3, 6.0)
     refining_heat: tuple[float, float] = (0.03, 0.12)
     refining_steps: tuple[float, float] = (5, 25)  # for each customer
@@ -97,12 +98,15 @@ class Tuning:
     walk_width: float = 0.15
     # Steps of the budget's clock, for each visit of the plan.
     fewest_steps: float = 20  # with fewer, only a region is annealed
-    single_steps: float = 900
+    first_steps: float = 700  # for one plan: of the anneals that begin in the first part of a run
+    first_part: float = 0.1
+    single_steps: float = 100  # of the later ones, which grow by a factor while they gain nothing
+    single_growth: float = 1.25
     # Of the anneals for one plan: those that begin afresh after so many have gained nothing, and
     # those that are cool and take small steps while more than so many are left.
-    restart_share: float = 0.6
-    restart_stalls: int = 2
-    fine_share: float = 0.5
+    restart_share: float = 0.4
+    restart_stalls: int = 8
+    fine_share: float = 0.25
     fine_anneals: int = 3
     fine_heat: tuple[float, float] = (0.12, 0.4)
     fine_mix: Mix = _values(reorder_share=0.7, replan_size=3)  # noqa: RUF009
@@ -174,7 +178,9 @@ class Tuning:
         decay=0.97,
     )
     end_mix: Mix = _values(softness=0.15, loose_share=0.8)  # noqa: RUF009
-    single_mix: Mix = _values(softness=0.2, chase_share=0.35, rise=1.07, decay=0.95, replan_size=4)  # noqa: RUF009
+    single_mix: Mix = _values(
+        softness=0.2, chase_share=0.35, rise=1.08, decay=0.95, cold=0.07, replan_size=4
+    )  # noqa: RUF009
     sweep_mix: Mix = _values(  # noqa: RUF009
         reorder_share=0.5,
         window_share=0.6,
