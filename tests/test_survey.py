@@ -11,13 +11,15 @@ from toy import toy_instance
 
 import solver
 from solver.algorithms.msmls_plus import MsmlsPlus
-from solver.algorithms.plus.aim import Aim
+from solver.algorithms.plus.aim import Aim, Curve
 from solver.algorithms.plus.one_day import territories_of, top_of
 from solver.algorithms.plus.tuning import Tuning
 from solver.algorithms.protocol import Start
 from solver.kernels.problem import FULL_LOAD, build_problem, new_archive
+from solver.model.archive import Archive
 from solver.model.checker import check, verify
 from solver.model.network import Network
+from solver.model.plan import Plan
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "benchmarks"))
 from simulation import simulate
@@ -43,6 +45,40 @@ def test_the_low_end_is_dealt_out_to_the_open_days_within_the_fleet():
     verify(instance, "default", [plan])
     assert plan.distance == pytest.approx(120)
     assert [len(routes) for routes in plan.routes] == [1] * 6 + [0]
+
+
+def test_routes_that_go_the_same_way_are_dealt_to_different_days():
+    """Each of three spokes has three full loads, and there are three days: one for each load."""
+    angles, radii = np.repeat(np.arange(3), 3) * 2 * np.pi / 3, np.tile([10, 11, 12], 3)
+    points = np.vstack([[0, 0], radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])])
+    instance = toy_instance(9, 3, network=Network(points), vehicle_capacity=3.0)
+    prepared = MsmlsPlus(3000).prepare(problem := build_problem(instance, "default"))
+    prepared.run(Start(1, 0, workers=1, starts=1), archive := new_archive(problem))
+    list(prepared.ends.first_low(0.5))
+    for routes in archive.front()[0].routes:
+        assert sorted((route[0] - 1) // 3 for route in routes) == [0, 1, 2]
+
+
+def test_territories_are_a_beginning_only_where_loads_fill_the_routes():
+    def has_territories(**changes):
+        instance = replace(pairs_on_spokes(max_gap=np.full(13, 4)), **changes)
+        prepared = MsmlsPlus(3000).prepare(problem := build_problem(instance, "default"))
+        list(prepared.run(Start(1, 0, workers=1, starts=1), new_archive(problem)))
+        return prepared.ends.has_territories(prepared.explorer.whole)
+
+    assert has_territories()  # six loads, and seven routes at the top
+    assert not has_territories(shift=21.0)  # the same loads, and 42 routes
+    assert not has_territories(max_gap=np.full(13, 2))  # four visits each, at least
+
+
+def test_the_hull_of_a_patchy_front_has_the_slopes_of_its_good_plans():
+    archive = Archive(0, 1000, 1)
+    costs = {visits: 150.0 + visits / 100 for visits in range(1, 400)}
+    costs |= {0: 100.0, 500: 155.0, 1000: 255.0}
+    archive.merge(Plan(visits, cost, np.zeros(1, np.int16)) for visits, cost in costs.items())
+    assert Curve(archive).slope(200, 0.05) == pytest.approx(0.01)
+    assert Curve(archive).convex().slope(200, 0.05) == pytest.approx(55 / 500)
+    assert Curve(archive).convex().slope(800, 0.05) == pytest.approx(100 / 500)
 
 
 def test_the_day_after_a_closed_one_gets_routes_of_its_own_at_the_top():

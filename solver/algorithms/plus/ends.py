@@ -1,4 +1,4 @@
-"""The searches for the two ends of the front."""
+"""The searches for the two ends of the front, and for the territories near the low one."""
 
 from collections.abc import Iterator
 

@@ -102,7 +102,7 @@ class Survey:
         explorer, tuning, budget = self._explorer, self._explorer.tuning, self._explorer.budget
         aim, annealer = self._aim_at(place)
         end = budget.elapsed() + budget.seconds(share)
-        if self._has_low and self._ends.has_territories(annealer):
+        if self._has_low and self._ends.is_low_one_day and self._ends.has_territories(annealer):
             tour = Aim().best(explorer.slots)
         else:
             tour = yield from self._ends.territories(annealer, tuning.territory_share * share)

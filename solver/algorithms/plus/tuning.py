@@ -178,9 +178,9 @@ class Tuning:
         decay=0.97,
     )
     end_mix: Mix = _values(softness=0.15, loose_share=0.8)  # noqa: RUF009
-    single_mix: Mix = _values(
+    single_mix: Mix = _values(  # noqa: RUF009
         softness=0.2, chase_share=0.35, rise=1.08, decay=0.95, cold=0.07, replan_size=4
-    )  # noqa: RUF009
+    )
     sweep_mix: Mix = _values(  # noqa: RUF009
         reorder_share=0.5,
         window_share=0.6,
