@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
 from solver.algorithms.plus.aim import Aim
-from solver.algorithms.plus.budget import STEPS_A_SECOND, Budget
+from solver.algorithms.plus.budget import Budget
 from solver.algorithms.plus.chance import Chance
+from solver.algorithms.plus.depth import Depth
 from solver.algorithms.plus.ends import Ends
 from solver.algorithms.plus.explorer import Explorer
 from solver.algorithms.plus.finishing import tidied
@@ -43,7 +42,7 @@ class _Schedule:
         self.problem, self.steps, self.tuning = problem, steps, tuning
         self.explorer = Explorer(problem, tuning)
         self.ends = Ends(self.explorer)
-        self.stalls = 0  # rises with each anneal for one plan that gains nothing
+        self.depth = Depth(self.explorer)
 
     @property
     def attempts(self) -> Sequence[Tour]:
@@ -53,7 +52,7 @@ class _Schedule:
     def run(self, start: Start, archive: Archive) -> Iterator[int]:
         self.budget, self.chance = Budget(start, self.steps), Chance(start.seed, start.number)
         if not self.budget.is_timed:  # a start depends on none before it
-            self.stalls = 0
+            self.depth.forget()
             self.ends.forget()
         self.explorer.begin(archive, self.budget, self.chance)
         return paced(self._start())
@@ -102,7 +101,7 @@ class _Schedule:
         if not explorer.is_one_plan and (due := Survey(explorer, self.ends).next_search()):
             return due
         if explorer.is_one_plan or explorer.is_focused:
-            return self._in_depth(share)
+            return self.depth.next_search(share)
         if self.budget.done() > 1 - tuning.refining_end or chance.hits(tuning.refining_share):
             return explorer.refine(share)
         if draw < tuning.bottom_share:
@@ -110,37 +109,3 @@ class _Schedule:
         if draw < tuning.bottom_share + self.ends.top_share():
             return self.ends.top(share, chance.between(tuning.top_heat))
         return explorer.compromise(share)
-
-    def _in_depth(self, share: float) -> Iterator[int]:
-        """Search one plan, or a focus: several anneals, and short ones in the time left over."""
-        explorer, tuning, budget, problem = self.explorer, self.tuning, self.budget, self.problem
-        low, high = np.clip(problem.focus, problem.lowest_score, problem.highest_score)
-        aim = explorer.aim_at(self.chance.generator.uniform(low, high))
-        best = aim.best(explorer.slots)
-        if budget.done() > 1 - tuning.single_end:
-            return explorer.refine(share) if low < high else explorer.around(aim, best, share)
-        return self._one_of_several(aim, best)
-
-    def _one_of_several(self, aim: Aim, tour: Tour) -> Iterator[int]:
-        """Run an anneal: long and hot at first, and then warm, and longer while none gains.
-
-        Once several in a row have gained nothing, some begin afresh.
-        """
-        explorer, tuning, chance, budget = self.explorer, self.tuning, self.chance, self.budget
-        visits, before = np.count_nonzero(tour > 0), explorer.slots.cost.copy()
-        steps = min(tuning.single_steps * tuning.single_growth**self.stalls, tuning.first_steps)
-        heat, mix = chance.between(tuning.single_heat), tuning.single_mix
-        if self.stalls >= tuning.restart_stalls and chance.hits(tuning.restart_share):
-            tour, heat = self.problem.first_tour, chance.between(tuning.first_heat)
-        elif budget.spent() < tuning.first_part * budget.run:
-            steps, heat = tuning.first_steps, chance.between(tuning.first_heat)
-        anneals = max(1, budget.left() // max(steps * visits / STEPS_A_SECOND, budget.SHORTEST))
-        if anneals > tuning.fine_anneals and self.stalls:
-            if chance.hits(tuning.fine_share):
-                heat, mix = chance.between(tuning.fine_heat), tuning.fine_mix
-            elif not chance.hits(tuning.soft_share):
-                mix = {}
-        share = budget.share(budget.USABLE * budget.left() / anneals)
-        yield from explorer.search(explorer.whole, tour, aim, share, heat, mix)
-        stalls = min(self.stalls + 1, tuning.restart_stalls)
-        self.stalls = stalls if np.array_equal(before, explorer.slots.cost) else stalls // 2

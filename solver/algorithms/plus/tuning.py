@@ -99,13 +99,15 @@ class Tuning:
     # Steps of the budget's clock, for each visit of the plan.
     fewest_steps: float = 20  # with fewer, only a region is annealed
     first_steps: float = 700  # for one plan: of the anneals that begin in the first part of a run
+    rival_steps: float = 250  # of those that begin afresh
     first_part: float = 0.1
-    single_steps: float = 100  # of the later ones, which grow by a factor while they gain nothing
-    single_growth: float = 1.25
-    # Of the anneals for one plan: those that begin afresh after so many have gained nothing, and
-    # those that are cool and take small steps while more than so many are left.
-    restart_share: float = 0.4
-    restart_stalls: int = 8
+    single_steps: float = 70  # of the later ones, which grow by a factor while they gain nothing
+    single_growth: float = 1.2
+    # Of the anneals for one plan: those that begin a rival after so many have gained nothing, those
+    # that keep their routes, and the cool ones of small steps, while more than so many are left.
+    restart_share: float = 0.7
+    restart_stalls: int = 6
+    firm_share: float = 0.6
     fine_share: float = 0.25
     fine_anneals: int = 3
     fine_heat: tuple[float, float] = (0.12, 0.4)
@@ -179,7 +181,13 @@ class Tuning:
     )
     end_mix: Mix = _values(softness=0.15, loose_share=0.8)  # noqa: RUF009
     single_mix: Mix = _values(  # noqa: RUF009
-        softness=0.2, chase_share=0.35, rise=1.08, decay=0.95, cold=0.07, replan_size=4
+        softness=0.2,
+        chase_share=0.35,
+        rise=1.08,
+        decay=0.95,
+        cold=0.07,
+        replan_size=4,
+        bias_share=0.12,
     )
     sweep_mix: Mix = _values(  # noqa: RUF009
         reorder_share=0.5,
