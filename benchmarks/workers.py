@@ -87,7 +87,7 @@ def draw(trials: pd.DataFrame, seconds: float) -> Figure:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=0.7)
+    parser.add_argument("--seconds", type=float, default=2.0)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--against", type=Path, nargs="*", default=[], help="tables of fronts")
     options = parser.parse_args()

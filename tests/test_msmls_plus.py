@@ -70,18 +70,22 @@ def test_a_start_depends_only_on_its_number_and_the_archive():
 
 
 def test_one_start_spans_the_front_and_more_improve_it():
-    instance = solver.generate(80, 6, 1)
-    short, long = (search(MsmlsPlus(20_000), instance, starts=starts).front() for starts in (1, 8))
+    instance, seeds = solver.generate(80, 6, 1), (1, 2, 3)
+    short, long = (
+        [search(MsmlsPlus(20_000), instance, starts=starts, seed=seed).front() for seed in seeds]
+        for starts in (1, 8)
+    )
     fewest, most = instance.min_visits[1:].sum(), 80 * 6
-    assert short[0].visits < fewest + (most - fewest) / 4
-    assert short[-1].visits == most
-    assert len(short) > (most - fewest) / 2
+    for front in short:
+        assert front[0].visits < fewest + (most - fewest) / 4
+        assert front[-1].visits == most
+        assert len(front) > (most - fewest) / 2
 
     def mean_distance(front):
         visits, distance = np.array([(plan.visits, plan.distance) for plan in front]).T
         return distance[np.searchsorted(visits, np.arange(fewest, most + 1))].mean()
 
-    assert mean_distance(long) < mean_distance(short)
+    assert sum(map(mean_distance, long)) < 0.995 * sum(map(mean_distance, short))
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,9 @@ class Depth:
         self._stalls = 0  # rises with each anneal that gains nothing
         self._drop_rival()
 
+    def _drop_rival(self) -> None:
+        self._has_rival, self._rival, self._rival_cost = False, NO_PLAN, np.inf
+
     def next_search(self, share: float) -> Iterator[int]:
         """The next anneal; in the time left over at the end, a short one of this share."""
         explorer, tuning, chance = self._explorer, self._tuning, self._explorer.chance
@@ -36,7 +39,9 @@ class Depth:
         aim = explorer.aim_at(chance.generator.uniform(low, high))
         best = aim.best(explorer.slots)
         if budget.done() > 1 - tuning.single_end:
-            return explorer.refine(share) if low < high else explorer.around(aim, best, share)
+            if low < high:
+                return explorer.refine(share)
+            return explorer.around(explorer.whole, best, aim, share)
         if self._stalls >= tuning.restart_stalls:
             self.forget()
             if explorer.is_one_plan and chance.hits(tuning.restart_share):
@@ -81,6 +86,3 @@ class Depth:
             self._rival, self._rival_cost = whole.tour(), cost
         self._has_rival = len(self._rival) > 0
         return is_better
-
-    def _drop_rival(self) -> None:
-        self._has_rival, self._rival, self._rival_cost = False, NO_PLAN, np.inf

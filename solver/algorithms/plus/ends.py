@@ -63,7 +63,9 @@ class Ends:
         if self._low_day:
             return self._by_single_days(self._low_day, tour, share, heat)
         mix = tuning.fresh_mix | tuning.end_mix
-        return explorer.search(explorer.periods.reaching(0), tour, Aim(), share, heat, mix)
+        is_short = explorer.has_plan and explorer.chance.hits(explorer.periodic_share())
+        annealer = explorer.periods.reaching(int(np.count_nonzero(tour > 0)) if is_short else 0)
+        return explorer.search(annealer, tour, Aim(), share, heat, mix)
 
     def first_low(self, share: float) -> Iterator[int]:
         """Find a first plan of few visits, from territories if there are any."""

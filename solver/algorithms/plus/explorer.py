@@ -46,7 +46,20 @@ class Explorer:
 
     def spread_as_usual(self) -> None:
         tuning = self.tuning
-        self.spread = Spread(tuning.sweep_share, tuning.polish, 1.0, tuning.own_period_share)
+        self.spread = Spread(tuning.sweep_share, tuning.polish, 1.0, self.periodic_share())
+
+    def periodic_share(self) -> float:
+        """The share of the searches that keep to a short period: at first, all.
+
+        A plan that has ceased to repeat is slow to search, and shuts out repeating ones that would
+        soon beat it. The whole horizon comes sooner if it allows far fewer visits.
+        """
+        tuning, budget, short = self.tuning, self.budget, self.periods.ample[0]
+        fewest, most = short.problem.fewest_visits, short.problem.most_visits
+        likeness = self.problem.fewest_visits / max(fewest * short.repeats, 1)
+        ample = tuning.periodic_steps * ((fewest + most) / 2) ** 2 / STEPS_A_SECOND
+        is_early = budget.spent() < min(ample, budget.run * min(likeness**2, tuning.periodic_part))
+        return 1.0 if is_early else tuning.own_period_share
 
     @property
     def has_plan(self) -> bool:
@@ -81,13 +94,15 @@ class Explorer:
             annealer = periodic[int(len(periodic) * chance.share() ** urge)]
             heat = chance.between(tuning.heat)
             yield from self.search(annealer, aim.best(self.slots), aim, share, heat)
-        elif chance.hits(tuning.soft_share):
-            tour, heat = aim.best(self.slots), chance.between(tuning.heat)
-            aim = replace(aim, keeps_routes=True)
-            annealer = self._own_annealer(tour)
+            return
+        is_short = chance.hits(self.periodic_share())
+        annealer = self.periods.reaching(visits) if is_short else self.whole
+        tour = aim.best(self.slots)
+        if chance.hits(tuning.soft_share):
+            aim, heat = replace(aim, keeps_routes=True), chance.between(tuning.heat)
             yield from self.search(annealer, tour, aim, share, heat, tuning.walk_mix)
         else:
-            yield from self.around(aim, aim.best(self.slots), share)
+            yield from self.around(annealer, tour, aim, share)
 
     def aim_at(self, target: float) -> Aim:
         """The aim of a search that is to end at this score."""
@@ -124,13 +139,12 @@ class Explorer:
             )
             yield from self._sweeps(annealer)
 
-    def around(self, aim: Aim, tour: Tour, share: float) -> Iterator[int]:
+    def around(self, annealer: Annealer, tour: Tour, aim: Aim, share: float) -> Iterator[int]:
         """Anneal a plan or, if the share is too short for that, one region of it."""
-        reach = self._reach(share, len(tour))
+        reach = self._reach(share, len(tour) / annealer.repeats)
         region = draw_region(self.problem, reach, self.chance) if reach < 1 else None
-        return self.search(
-            self.whole, tour, aim, share, self.chance.between(self.tuning.heat), region=region
-        )
+        heat = self.chance.between(self.tuning.heat)
+        return self.search(annealer, tour, aim, share, heat, region=region)
 
     def search(
         self,
@@ -161,7 +175,7 @@ class Explorer:
 
     def _own_annealer(self, tour: Tour) -> Annealer:
         """Mostly that of the plan's own period, in which a step counts for several."""
-        is_periodic = self.chance.hits(self.tuning.own_period_share)
+        is_periodic = self.chance.hits(self.periodic_share())
         return self.periods.of(tour) if is_periodic else self.whole
 
     def _sweeps(self, annealer: Annealer) -> Iterator[int]:

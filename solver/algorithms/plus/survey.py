@@ -31,6 +31,7 @@ class Survey:
         problem, budget, tuning = explorer.problem, explorer.budget, explorer.tuning
         process, processes = budget.process, budget.processes
         visits = (problem.fewest_visits + problem.most_visits) / 2
+        visits /= explorer.periods.reaching(visits).repeats
         ample = tuning.survey_steps * visits**2 / STEPS_A_SECOND / min(processes, 2)
         share = tuning.survey_share + tuning.crowded_survey * max(1 - 2 / processes, 0)
         self._seconds = min(ample, share * budget.run)
