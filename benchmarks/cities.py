@@ -21,6 +21,7 @@ import solver
 WEEKS = "X-n502-k39", "X-n1001-k43", "Leuven1"
 TOWN, FOCUSED = "town of 1,500", "X-n1001-k43"
 WEEKS_A_MONTH = 4
+MONTH_SEEDS = 3  # two runs of the same week differ by more than a week and a month do
 
 
 def week_of(name: str) -> dict[str, object]:
@@ -33,7 +34,7 @@ def front_of(keys: dict[str, object], options: argparse.Namespace) -> pd.Series:
     """Emissions by rising visits. Every stored plan has passed the checker."""
     with tempfile.TemporaryDirectory() as output:
         run = {"workers": 2, "time_limit": options.seconds, "seed": options.seed, "output": output}
-        front = solver.solve(**keys, **run).front
+        front = solver.solve(**run | keys).front
         return pd.Series(front.emissions, front.visits)
 
 
@@ -56,11 +57,15 @@ def focus(references: dict[str, pd.Series], options: argparse.Namespace) -> str:
 
 
 def month(_: dict[str, pd.Series], options: argparse.Namespace) -> str:
-    week, longer = (front_of(plain_town(300, 7 * count), options) for count in (1, WEEKS_A_MONTH))
-    repeated = pd.Series(WEEKS_A_MONTH * week.to_numpy(), WEEKS_A_MONTH * week.index)
+    gaps = []
+    for seed in range(options.seed, options.seed + MONTH_SEEDS):
+        towns = (plain_town(300, 7 * count) | {"seed": seed} for count in (1, WEEKS_A_MONTH))
+        week, longer = (front_of(town, options) for town in towns)
+        repeated = pd.Series(WEEKS_A_MONTH * week.to_numpy(), WEEKS_A_MONTH * week.index)
+        gaps.append(excess(longer, repeated))
     return (
-        f"For 300 bins, the 28-day front has a mean gap of {percent(excess(longer, repeated))} % "
-        "to the 7-day front repeated.\n"
+        f"For 300 bins, the 28-day front has a mean gap of {percent(sum(gaps) / len(gaps))} % to "
+        f"the 7-day front repeated.\nBy seed, it is {', '.join(map(percent, gaps))} %.\n"
     )
 
 

@@ -82,21 +82,21 @@ class Explorer:
         pull = self.pull(curve, target, price, chance.between(tuning.pull_width))
         aim = Aim(price, pull * chance.hits(tuning.pulled_share), target)
         visits = float(np.interp(target, curve.score, curve.visits))
+        usual = self.periods.reaching(visits)
         periodic = [
             annealer
             for annealer in self.periods.annealers.values()
-            if 1 < annealer.repeats < self.problem.days
+            if usual.repeats < annealer.repeats < self.problem.days
             and annealer.problem.fewest_visits * annealer.repeats <= visits
         ]
-        # Where the whole horizon is too much for the time, short periods get more of it.
-        urge = tuning.starved_urge if self._reach(share, visits) < 1 else 1
+        # Where the usual period is too much for the time, shorter ones get more of it.
+        urge = tuning.starved_urge if self._reach(share, visits / usual.repeats) < 1 else 1
         if periodic and chance.hits(tuning.periodic_share * urge):
             annealer = periodic[int(len(periodic) * chance.share() ** urge)]
             heat = chance.between(tuning.heat)
             yield from self.search(annealer, aim.best(self.slots), aim, share, heat)
             return
-        is_short = chance.hits(self.periodic_share())
-        annealer = self.periods.reaching(visits) if is_short else self.whole
+        annealer = usual if chance.hits(self.periodic_share()) else self.whole
         tour = aim.best(self.slots)
         if chance.hits(tuning.soft_share):
             aim, heat = replace(aim, keeps_routes=True), chance.between(tuning.heat)
