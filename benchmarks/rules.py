@@ -109,14 +109,23 @@ def spacing() -> str:
         (28, {}),
         (28, {"closed_days": "Sun"}),
     ):
-        jobs = (plain_town(200, days, **keys, **more) for more in ({}, {"spacing": "even"}))
-        free, even = side_by_side(*jobs, seconds=15)
-        visits = free.front.visits[free.front.visits <= even.front.visits[-1]]
-        cost = even.front.emissions[np.searchsorted(even.front.visits, visits)]
-        extra = 100 * np.mean(cost / free.front.emissions[: len(visits)] - 1)
-        share = f"{100 * rate(even) / rate(free):.0f}"
-        rows.append([str(days), keys.get("closed_days", "none"), share, percent(extra)])
+        towns = [plain_town(200, days, **keys, **more) for more in ({}, {"spacing": "even"})]
+        # One core may be a third slower than the other for a while, so a single pair says little.
+        runs = side_by_side(
+            *(town | {"seed": seed} for seed in (1, 2, 3) for town in towns), seconds=15
+        )
+        shares, extras = zip(*map(_cost_of_even, runs[::2], runs[1::2]), strict=True)
+        share = f"{np.mean(shares):.0f} ({min(shares):.0f} to {max(shares):.0f})"
+        rows.append([str(days), keys.get("closed_days", "none"), share, percent(np.mean(extras))])
     return table("Days; Closed; Steps a second, %; Emissions along the front, %", rows, range(2, 4))
+
+
+def _cost_of_even(free: solver.Result, even: solver.Result) -> tuple[float, float]:
+    """The share of the steps that is kept, and the mean rise in emissions, both in percent."""
+    visits = free.front.visits[free.front.visits <= even.front.visits[-1]]
+    cost = even.front.emissions[np.searchsorted(even.front.visits, visits)]
+    extra = np.mean(cost / free.front.emissions[: len(visits)] - 1)
+    return 100 * rate(even) / rate(free), 100 * extra
 
 
 def _polished(source: solver.Result, plan: int) -> solver.Result:
