@@ -1,7 +1,7 @@
 """The quality of the fronts: python benchmarks/fronts.py OUTPUT [PART ...]
 
 Each part runs on two idle cores and is kept under OUTPUT. With no part named, all are run, which
-takes 70 minutes. `page` scores what OUTPUT holds, prints it, and draws two figures.
+takes an hour. `page` scores what OUTPUT holds, prints it, and draws two figures.
 The part `pyvrp` needs the extra `benchmarks`.
 """
 
@@ -28,8 +28,7 @@ def run(part: str, output: Path) -> None:
 
         top_ends(PAPERS, seconds=20).to_csv(output / "pyvrp.csv")
     elif part == "classic":
-        # One plan a run is a noisier measure than a front.
-        finish(start_sweep(folder, ALL, "workers=2", "time_limit=10", "rules=classic", "seed=1,2"))
+        finish(start_sweep(folder, ALL, "workers=2", "time_limit=10", "rules=classic"))
     else:
         finish(start_sweep(folder, PAPERS, "workers=2", f"time_limit={part.removesuffix('s')}"))
 
@@ -47,7 +46,7 @@ def ends(output: Path) -> pd.DataFrame:
 
 def summary(scored: dict[str, pd.DataFrame], both: pd.DataFrame) -> str:
     labels = {f"{seconds}s": f"2 workers, {seconds} s" for seconds in SECONDS}
-    labels["classic"] = "rules=classic, 2 workers, 10 s, mean of two seeds"
+    labels["classic"] = "rules=classic, 2 workers, 10 s"
     gaps = {labels[part]: runs["gap"] for part, runs in scored.items()}
     if "pyvrp" in both:
         gaps["top end after 10 s, against PyVRP"] = both["pyvrp"]
