@@ -77,8 +77,9 @@ def _working_days(result: Result, position: int) -> str:
     days, durations = (result.routes[name].to_numpy()[own] for name in ("day", "duration"))
     by_day = np.bincount(days - 1, minlength=result.instance.days)
     shortest, longest = amount(durations.min(), "", 1), amount(durations.max(), "", 1)
+    vehicles = counted(int(by_day.max()), "vehicle")
     return (
-        f"{counted(by_day.max(), 'vehicle')}; routes by day {', '.join(map(str, by_day))}; "
+        f"{vehicles}; routes by day {', '.join(map(str, by_day))}; "
         f"each takes {shortest} to {longest} {named_units(result.instance).time}"
     )
 

@@ -89,7 +89,7 @@ def check(
         broken += islice(found, None if limit is None else limit - len(broken))
         kept.append(_kept(seen, service, len(part)))
         routes.append(seen.routes._replace(plan=seen.routes.plan + offset.plan))
-        sizes = len(part), len(seen.routes.day), seen.routes.size.sum(), len(seen.calls.site)
+        sizes = len(part), len(seen.routes.day), int(seen.routes.size.sum()), len(seen.calls.site)
         offset = Offset(*np.add(offset, sizes).tolist())
     broken.sort(key=lambda fault: fault.plan)
     all_routes = Routes(*map(np.concatenate, zip(*routes, strict=True)))

@@ -101,7 +101,7 @@ def _least_work(instance: Instance, rules: Rules, customers: Flags) -> tuple[int
         visits = np.array([own.sum(axis=1).min() for own in patterns])
         open_days, demand = (
             np.concatenate(patterns),
-            instance.classic.visit_load[customers] @ visits,
+            float(instance.classic.visit_load[customers] @ visits),
         )
     else:
         visits, open_days = instance.min_visits[customers], instance.allowed_days[customers]
@@ -109,9 +109,9 @@ def _least_work(instance: Instance, rules: Rules, customers: Flags) -> tuple[int
             visits = np.maximum(
                 visits, instance.visits_per_week[customers] * (instance.days // WEEK)
             )
-        demand = instance.daily_demand[customers].sum() * instance.days
+        demand = float(instance.daily_demand[customers].sum()) * instance.days
         if instance.load_per_visit is not None:
-            demand += instance.load_per_visit[customers] @ visits
+            demand += float(instance.load_per_visit[customers] @ visits)
     service = instance.service_time[: len(customers)][customers] @ visits
     return int(open_days.any(axis=0).sum()), float(demand), float(service)
 
