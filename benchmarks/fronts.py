@@ -44,17 +44,20 @@ def ends(output: Path) -> pd.DataFrame:
     return both
 
 
-def summary(scored: dict[str, pd.DataFrame], both: pd.DataFrame) -> str:
+def summary(scored: dict[str, pd.DataFrame], both: pd.DataFrame | None) -> str:
     labels = {f"{seconds}s": f"2 workers, {seconds} s" for seconds in SECONDS}
     labels["classic"] = "rules=classic, 2 workers, 10 s"
     gaps = {labels[part]: runs["gap"] for part, runs in scored.items()}
-    if "pyvrp" in both:
+    if both is not None and "pyvrp" in both:
         gaps["top end after 10 s, against PyVRP"] = both["pyvrp"]
     rows = [
         [label, str(len(gap)), percent(gap.mean()), f"{percent(gap.max())} ({gap.idxmax()})"]
         for label, gap in gaps.items()
     ]
-    ten = scored["10s"]
+    return table("Run; Instances; Mean gap, %; Worst gap, %", rows, range(1, 4))
+
+
+def against_paper(ten: pd.DataFrame, both: pd.DataFrame) -> str:
     # The paper prints two decimals, and one of its extremes is the optimum.
     matched = sum(
         np.all(
@@ -66,8 +69,7 @@ def summary(scored: dict[str, pd.DataFrame], both: pd.DataFrame) -> str:
         )
     )
     return (
-        table("Run; Instances; Mean gap, %; Worst gap, %", rows, range(1, 4))
-        + f"\nAfter 10 s both of the paper's extremes are matched or beaten on {matched} of "
+        f"After 10 s both of the paper's extremes are matched or beaten on {matched} of "
         f"{len(ten)} instances. On average we are {-ten['low'].mean():.1f} % below the low one and "
         f"{-ten['high'].mean():.1f} % below the high one.\n"
     )
@@ -130,9 +132,12 @@ def write_page(output: Path) -> None:
     scored = {part: scores(output / part) for part in PARTS if (output / part).is_dir()}
     if "classic" in scored:
         scored["classic"] = scored["classic"].groupby("instance")[["gap"]].mean()
-    both = ends(output)
-    parts = {"summary": summary(scored, both), "instances": by_instance(scored, both)}
-    print(*parts.values(), sep="\n")
+    both = ends(output) if "10s" in scored else None
+    print(summary(scored, both))
+    if both is None:
+        print("The comparison with the paper, and the figures, need the part 10s.")
+        return
+    print(against_paper(scored["10s"], both), by_instance(scored, both), sep="\n")
     with matplotlib.rc_context({"axes.spines.top": False, "axes.spines.right": False}):
         draw_gaps(scored).savefig(output / "gap-against-time.png", dpi=110)
         draw_front(output, both).savefig(ROOT / "docs/images/front.png", dpi=110)
