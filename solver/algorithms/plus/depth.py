@@ -7,7 +7,6 @@ import numpy as np
 
 from solver.algorithms.plus.aim import Aim
 from solver.algorithms.plus.annealer import NO_PLAN
-from solver.algorithms.plus.budget import STEPS_A_SECOND
 from solver.algorithms.plus.explorer import Explorer
 from solver.model.plan import Tour
 
@@ -61,7 +60,9 @@ class Depth:
         explorer, tuning, chance = self._explorer, self._tuning, self._explorer.chance
         budget, before = explorer.budget, explorer.slots.cost.copy()
         visits = np.count_nonzero(aim.best(explorer.slots) > 0)
-        anneals = max(1, budget.left() // max(steps * visits / STEPS_A_SECOND, budget.SHORTEST))
+        # At the measured rate, since hours or tips make a step several times as slow.
+        seconds = max(steps * visits / explorer.whole.rate, budget.SHORTEST)
+        anneals = max(1, budget.left() // seconds)
         heat, mix = chance.between(heats), tuning.single_mix
         if anneals > tuning.fine_anneals and self._stalls:
             if chance.hits(tuning.fine_share):

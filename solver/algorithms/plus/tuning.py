@@ -100,12 +100,12 @@ class Tuning:
     held_width: float = 0.03
     walk_slope_width: float = 0.06
     walk_width: float = 0.15
-    # Steps of the budget's clock, for each visit of the plan.
-    fewest_steps: float = 20  # with fewer, only a region is annealed
-    first_steps: float = 700  # for one plan: of the anneals that begin in the first part of a run
-    rival_steps: float = 250  # of those that begin afresh
+    # Steps for each visit of the plan.
+    fewest_steps: float = 20  # of the budget's clock; with fewer, only a region is annealed
+    first_steps: float = 1750  # for one plan: of the anneals that begin in the first part of a run
+    rival_steps: float = 625  # of those that begin afresh
     first_part: float = 0.1
-    single_steps: float = 70  # of the later ones, which grow by a factor while they gain nothing
+    single_steps: float = 180  # of the later ones, which grow by a factor while they gain nothing
     single_growth: float = 1.2
     # Of the anneals for one plan: those that begin a rival after so many have gained nothing, those
     # that keep their routes, and the cool ones of small steps, while more than so many are left.
