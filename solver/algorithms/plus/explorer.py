@@ -58,8 +58,8 @@ class Explorer:
         fewest, most = short.problem.fewest_visits, short.problem.most_visits
         likeness = self.problem.fewest_visits / max(fewest * short.repeats, 1)
         ample = tuning.periodic_steps * ((fewest + most) / 2) ** 2 / STEPS_A_SECOND
-        is_early = budget.spent() < min(ample, budget.run * min(likeness**2, tuning.periodic_part))
-        return 1.0 if is_early else tuning.own_period_share
+        part = tuning.periodic_part * min(likeness / tuning.periodic_likeness, 1) ** 2
+        return 1.0 if budget.spent() < min(ample, part * budget.run) else tuning.own_period_share
 
     @property
     def has_plan(self) -> bool:
@@ -83,14 +83,17 @@ class Explorer:
         aim = Aim(price, pull * chance.hits(tuning.pulled_share), target)
         visits = float(np.interp(target, curve.score, curve.visits))
         usual = self.periods.reaching(visits)
+        # Where the usual period is too much for the time, shorter ones get more of it.
+        is_starved = self._reach(share, visits / usual.repeats) < 1
+        urge = tuning.starved_urge if is_starved else 1
         periodic = [
             annealer
             for annealer in self.periods.annealers.values()
             if usual.repeats < annealer.repeats < self.problem.days
             and annealer.problem.fewest_visits * annealer.repeats <= visits
+            # A period that does not divide the usual one cannot build on its plans.
+            and (is_starved or annealer.repeats % usual.repeats == 0)
         ]
-        # Where the usual period is too much for the time, shorter ones get more of it.
-        urge = tuning.starved_urge if self._reach(share, visits / usual.repeats) < 1 else 1
         if periodic and chance.hits(tuning.periodic_share * urge):
             annealer = periodic[int(len(periodic) * chance.share() ** urge)]
             heat = chance.between(tuning.heat)

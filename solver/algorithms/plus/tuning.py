@@ -35,8 +35,10 @@ class Tuning:
     soft_share: float = 0.7  # of the compromises, and of the anneals for one plan
     own_period_share: float = 0.8  # of the anneals and sweeps of a plan that repeats
     # At first all keep to it: for at most this part of the run, and so many steps for the square
-    # of the period's visits.
+    # of the period's visits. The part shrinks where the horizon's fewest visits are below this
+    # share of the period's.
     periodic_part: float = 0.9
+    periodic_likeness: float = 0.85
     periodic_steps: float = 6.0
     # The opening, in shares of the run: a glance at each end, one into each hole between them,
     # the sweeps after each of these, and the time after which no hole is filled.
